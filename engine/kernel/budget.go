@@ -1,0 +1,75 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"unsafe"
+
+	"github.com/graphistry/libgfql/engine/diag"
+)
+
+// Charge books bytes against the budget before they are allocated, since Go cannot recover from
+// running out of memory. what names the thing that grows, as in "the rows of ORDER BY".
+func (r *Run) Charge(bytes int64, what string) {
+	r.Admit(bytes, what)
+	used := r.memoryUsed.Add(bytes)
+	for peak := r.memoryPeak.Load(); used > peak && !r.memoryPeak.CompareAndSwap(peak, used); {
+		peak = r.memoryPeak.Load()
+	}
+}
+
+// Refund returns bytes that were charged and are no longer held.
+func (r *Run) Refund(bytes int64) { r.memoryUsed.Add(-bytes) }
+
+// Admit is Charge for memory that is dropped with the current batch: it checks but does not book.
+// Negative bytes come from an overflowed product, and are refused too.
+func (r *Run) Admit(bytes int64, what string) {
+	if used := r.memoryUsed.Load(); bytes < 0 || bytes > r.memoryLimit-used {
+		diag.Abort(diag.MemoryLimit.New("%s would take %s, and the query has used %s of its %s",
+			what, formatBytes(bytes), formatBytes(used), formatBytes(r.memoryLimit)).
+			Suggest("Raise memory_limit, or make the query more selective"))
+	}
+}
+
+// PeakMemory returns the most bytes that were booked at once.
+func (r *Run) PeakMemory() int64 { return r.memoryPeak.Load() }
+
+// SizeOf returns the bytes in n values of T, saturating instead of overflowing.
+func SizeOf[T any](n int) int64 {
+	var one T
+	size := int64(max(1, unsafe.Sizeof(one)))
+	if n < 0 || int64(n) > math.MaxInt64/size {
+		return math.MaxInt64
+	}
+	return int64(n) * size
+}
+
+// Make charges for n zeroed values and allocates them.
+func Make[T any](run *Run, n int, what string) []T {
+	bytes := SizeOf[T](n)
+	run.Charge(bytes, what)
+	made := make([]T, n)
+	preferHugePages(unsafe.Pointer(unsafe.SliceData(made)), bytes)
+	return made
+}
+
+// Grow returns s with room for more values, charging for the capacity that it adds.
+func Grow[T any](run *Run, s []T, more int, what string) []T {
+	if cap(s)-len(s) >= more {
+		return s
+	}
+	grown := Make[T](run, max(len(s)+more, 2*cap(s)), what)
+	run.Refund(SizeOf[T](cap(s)))
+	return grown[:copy(grown, s)]
+}
+
+func formatBytes(bytes int64) string {
+	if bytes < 0 || bytes == math.MaxInt64 {
+		return "more memory than there is"
+	}
+	size, units := float64(bytes), []string{"bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"}
+	for size >= 1024 {
+		size, units = size/1024, units[1:]
+	}
+	return fmt.Sprintf("%.4g %s", size, units[0])
+}

@@ -1,0 +1,93 @@
+package kernel
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/graphistry/libgfql/engine/diag"
+)
+
+// Limits bounds what one query may use. Zero values mean the machine's defaults.
+type Limits struct {
+	Threads     int
+	MemoryBytes int64
+}
+
+// Run is one execution of a query: its threads, cancellation, memory budget, scratch and warnings.
+// Its methods are safe for concurrent use, and stop the query through diag.Abort.
+type Run struct {
+	ctx     context.Context
+	done    <-chan struct{}
+	threads int
+
+	memoryLimit int64
+	memoryUsed  atomic.Int64
+	memoryPeak  atomic.Int64
+
+	mutex    sync.Mutex
+	warnings []diag.Warning
+	sets     []*Set
+	scratch  [][]uint64
+}
+
+// MaxThreads bounds Limits.Threads, and with it every per-worker allocation.
+const MaxThreads = 256
+
+// NewRun starts a run that stops when ctx does. Close it to recycle its scratch.
+func NewRun(ctx context.Context, limits Limits) *Run {
+	run := &Run{ctx: ctx, done: ctx.Done(), threads: min(limits.Threads, MaxThreads), memoryLimit: limits.MemoryBytes}
+	if run.threads <= 0 {
+		run.threads = min(runtime.GOMAXPROCS(0), MaxThreads)
+	}
+	if run.memoryLimit <= 0 {
+		run.memoryLimit = DefaultMemoryLimit()
+	}
+	return run
+}
+
+// Background returns a run with default limits that is never cancelled.
+func Background() *Run { return NewRun(context.Background(), Limits{}) }
+
+// Context returns the context that the run stops with.
+func (r *Run) Context() context.Context { return r.ctx }
+
+// Threads returns how many workers Parallel may use; worker numbers are below it.
+func (r *Run) Threads() int { return r.threads }
+
+// Poll aborts if the run was cancelled or has timed out. It costs a few nanoseconds:
+// every loop whose length the user controls calls it at least every few milliseconds.
+func (r *Run) Poll() {
+	select {
+	case <-r.done:
+		diag.Abort(r.stopped())
+	default:
+	}
+}
+
+func (r *Run) stopped() error {
+	if errors.Is(context.Cause(r.ctx), context.DeadlineExceeded) {
+		return diag.Timeout.New("the query ran past its timeout").Suggest("Raise timeout, or make the query more selective")
+	}
+	return diag.Cancelled.New("the query was cancelled")
+}
+
+// Warn records a warning, once however often it is raised.
+func (r *Run) Warn(reason, message string) {
+	warning := diag.Warning{Reason: reason, Message: message}
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if !slices.Contains(r.warnings, warning) {
+		r.warnings = append(r.warnings, warning)
+	}
+}
+
+// Warnings returns what Warn has recorded.
+func (r *Run) Warnings() []diag.Warning {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	return slices.Clone(r.warnings)
+}
