@@ -55,9 +55,25 @@ func (t *Table) Without(names ...string) *Table {
 
 // Take returns the given rows, as Column.Take does.
 func (t *Table) Take(rows []uint32) *Table {
+	views := make([]struct {
+		column Column
+		cells  cells
+	}, len(t.Columns))
 	taken := make([]*Column, len(t.Columns))
+	var choices []*choice
 	for i, column := range t.Columns {
-		taken[i] = column.Take(rows)
+		base, inner := column, (*choice)(nil)
+		if column.pending() {
+			base, inner = column.base, column.choice
+		}
+		shared := slices.IndexFunc(choices, func(c *choice) bool { return c.inner == inner })
+		if shared < 0 {
+			shared, choices = len(choices), append(choices, &choice{rows: rows, inner: inner})
+		}
+		view := &views[i]
+		view.cells.length, view.cells.base, view.cells.choice = len(rows), base, choices[shared]
+		view.column = Column{column.Field, &view.cells}
+		taken[i] = &view.column
 	}
 	return &Table{Columns: taken, Len: len(rows), Metadata: t.Metadata}
 }

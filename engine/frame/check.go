@@ -1,0 +1,242 @@
+package frame
+
+import (
+	"unicode/utf8"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
+)
+
+func malformed(format string, args ...any) {
+	diag.Abort(diag.InvalidArrow.New(format, args...).
+		Suggest("The producer of this table broke Arrow's format; pyarrow's validate(full=True) says more"))
+}
+
+// checkShape proves that buffers and children are long enough for the rows, without reading any.
+func (a *Array) checkShape() {
+	kind, dataWidth, offsetWidth := layoutOf(a.Type)
+	offsets := a.Len
+	if a.Len > 0 && (kind == textLayout || kind == listLayout) {
+		offsets++
+	}
+	fits := a.Len >= 0 && len(a.Data) >= a.Len*dataWidth && len(a.Offsets) >= offsets*offsetWidth &&
+		(a.Valid.Bytes == nil || a.Valid.holds(a.Len)) && len(a.Children) == len(childFields(a.Type))
+	if !fits || !a.partsFit(kind, offsetWidth) {
+		malformed("an array of %s has buffers or children too short for its %d rows", a.Type, a.Len)
+	}
+	for _, child := range a.Children {
+		child.checkShape()
+	}
+	if a.Dictionary != nil {
+		a.Dictionary.checkShape()
+	}
+}
+
+func (a *Array) partsFit(kind layout, offsetWidth int) bool {
+	switch kind {
+	case boolLayout:
+		return a.Bools.holds(a.Len)
+	case dictionaryLayout:
+		return a.Dictionary != nil
+	case listViewLayout:
+		return len(a.Buffers) == 1 && len(a.Buffers[0]) >= a.Len*offsetWidth
+	case fixedListLayout:
+		return a.Children[0].Len >= a.Len*listSize(a.Type)
+	case runEndLayout:
+		return a.Children[1].Len >= a.Children[0].Len
+	case structLayout, sparseUnionLayout:
+		for _, child := range a.Children {
+			if child.Len < a.Len {
+				return false
+			}
+		}
+	default:
+	}
+	return true
+}
+
+// checkChunks proves that the offsets, views, indices, type codes and text of well-shaped arrays are sound.
+func checkChunks(run *kernel.Run, chunks []*Array) {
+	if len(chunks) == 0 {
+		return
+	}
+	if kind, _, _ := layoutOf(chunks[0].Type); kind <= fixedLayout {
+		return
+	}
+	all := joined(chunks[0].Type, chunks)
+	run.Parallel(all.len(), kernel.MorselRows, func(_, lo, hi int) {
+		for part := range all.parts(lo, hi) {
+			part.Array.checkRows(part.Lo, part.Hi)
+		}
+	})
+	for i, chunk := range chunks {
+		if chunk.Dictionary != nil && (i == 0 || !sameMemory(chunk.Dictionary, chunks[i-1].Dictionary)) {
+			checkChunks(run, []*Array{chunk.Dictionary})
+		}
+		chunk.checkChildren(run)
+	}
+}
+
+func (a *Array) checkChildren(run *kernel.Run) {
+	kind, _, _ := layoutOf(a.Type)
+	if kind == runEndLayout {
+		a.checkRuns()
+	}
+	for _, child := range a.Children {
+		if kind == listLayout && a.Len > 0 {
+			// Slices of one list share a child, and each answers only for its own stretch.
+			child = child.Slice(a.offsets().at(0), a.offsets().at(a.Len))
+		}
+		checkChunks(run, []*Array{child})
+	}
+}
+
+// checkRows checks the rows in [lo, hi), but not the children or dictionary that they point into.
+func (a *Array) checkRows(lo, hi int) {
+	switch kind, _, _ := layoutOf(a.Type); kind {
+	case textLayout:
+		a.checkOffsets(lo, hi, len(a.Data))
+		a.checkText(lo, hi)
+	case viewLayout:
+		a.checkViews(lo, hi)
+	case dictionaryLayout:
+		a.checkIndices(lo, hi)
+	case listLayout:
+		a.checkOffsets(lo, hi, a.Children[0].Len)
+	case listViewLayout:
+		for i := lo; i < hi; i++ {
+			a.checkedItems(i)
+		}
+	case sparseUnionLayout, denseUnionLayout:
+		for i := lo; i < hi; i++ {
+			a.member(i)
+		}
+	default:
+	}
+}
+
+func (a *Array) checkOffsets(lo, hi, limit int) {
+	var fit bool
+	if a.offsets().width == 4 {
+		fit = kernel.OffsetsFit(kernel.Cast[int32](a.Offsets)[lo:hi+1], limit)
+	} else {
+		fit = kernel.OffsetsFit(kernel.Cast[int64](a.Offsets)[lo:hi+1], limit)
+	}
+	if !fit {
+		badOffsets(a)
+	}
+}
+
+func badOffsets(a *Array) {
+	malformed("an array of %s has offsets that run backwards or past its values", a.Type)
+}
+
+func (a *Array) checkedItems(i int) (lo, hi int) {
+	if lo, hi = a.Items(i); lo < 0 || hi < lo || hi > a.Children[0].Len {
+		badOffsets(a)
+	}
+	return lo, hi
+}
+
+// checkText checks that strings with sound offsets are UTF-8.
+func (a *Array) checkText(lo, hi int) {
+	offsets := a.offsets()
+	bytes := a.Data[offsets.at(lo):offsets.at(hi)]
+	if !isUTF8(a.Type) || kernel.IsASCII(bytes) {
+		return
+	}
+	// If the whole is sound, a string can go wrong only by starting inside a character.
+	whole, end := utf8.Valid(bytes), offsets.at(hi)
+	for i := lo; whole && i < hi; i++ {
+		start := offsets.at(i)
+		whole = start == end || utf8.RuneStart(a.Data[start])
+	}
+	for i := lo; !whole && i < hi; i++ {
+		if !a.IsNull(i) {
+			checkUTF8(a.Data[offsets.at(i):offsets.at(i+1)])
+		}
+	}
+}
+
+func checkUTF8(bytes []byte) {
+	if !utf8.Valid(bytes) {
+		malformed("a string is not valid UTF-8")
+	}
+}
+
+func (a *Array) checkViews(lo, hi int) {
+	words, text := kernel.Cast[[2]uint64](a.Data), isUTF8(a.Type)
+	for i, word := range words[lo:hi] {
+		const highBits = 0x8080808080808080
+		if uint32(word[0]) <= MaxInline && (word[0]|word[1])&highBits == 0 || a.IsNull(lo+i) {
+			continue
+		}
+		if bytes := a.checkedView(lo + i); text {
+			checkUTF8(bytes)
+		}
+	}
+}
+
+// checkedView returns the bytes of a view that is not null.
+func (a *Array) checkedView(i int) []byte {
+	view := &kernel.Cast[View](a.Data)[i]
+	if uint32(view.Len) <= MaxInline {
+		return a.Data[16*i+4:][:view.Len]
+	}
+	if view.Len < 0 || view.Offset < 0 || int(uint32(view.Buffer)) >= len(a.Buffers) ||
+		int(view.Offset)+int(view.Len) > len(a.Buffers[view.Buffer]) {
+		malformed("a string view points outside its buffers")
+	}
+	bytes := a.Buffers[view.Buffer][view.Offset:][:view.Len]
+	if [4]byte(bytes) != [4]byte(a.Data[16*i+4:]) {
+		malformed("a string view's prefix differs from its text")
+	}
+	return bytes
+}
+
+func (a *Array) checkIndices(lo, hi int) {
+	indices := a.indices()
+	limit := uint64(min(a.Dictionary.Len-1, indices.greatest()) + 1)
+	if allBelow(a.Data[lo*indices.width:hi*indices.width], indices.width, limit) {
+		return
+	}
+	for i := lo; i < hi; i++ {
+		if index := indices.at(i); uint64(index) >= limit && !a.IsNull(i) {
+			malformed("the index %d is outside a dictionary of %d values", index, a.Dictionary.Len)
+		}
+	}
+}
+
+func allBelow(bytes []byte, width int, limit uint64) bool {
+	switch width {
+	case 1:
+		return greatestOf(bytes) < limit
+	case 2:
+		return greatestOf(kernel.Cast[uint16](bytes)) < limit
+	case 4:
+		_, greatest := kernel.MinMax(kernel.Cast[uint32](bytes))
+		return uint64(greatest) < limit
+	default:
+		return greatestOf(kernel.Cast[uint64](bytes)) < limit
+	}
+}
+
+func greatestOf[T uint8 | uint16 | uint64](values []T) (greatest uint64) {
+	for _, value := range values {
+		greatest = max(greatest, uint64(value))
+	}
+	return greatest
+}
+
+func (a *Array) checkRuns() {
+	ends, last := a.runEnds(), 0
+	for i := range a.Children[0].Len {
+		if ends.at(i) <= last || a.Children[0].IsNull(i) {
+			malformed("the run ends of a run-end array do not rise")
+		}
+		last = ends.at(i)
+	}
+	if last < a.Len {
+		malformed("the runs of a run-end array cover %d of its %d rows", last, a.Len)
+	}
+}

@@ -1,0 +1,117 @@
+package frame
+
+import (
+	"math"
+
+	"github.com/graphistry/libgfql/engine/kernel"
+)
+
+// maxOffset32 is the most that 32-bit offsets reach. Tests lower it.
+var maxOffset32 = math.MaxInt32
+
+func (j *job) measureText(part stretch) int {
+	from := part.array
+	var bytes int
+	var fit bool
+	if j.offsetWidth == 4 {
+		bytes, fit = kernel.MeasureText(kernel.Cast[int32](from.Offsets), len(from.Data), part.rows, part.base)
+	} else {
+		bytes, fit = kernel.MeasureText(kernel.Cast[int64](from.Offsets), len(from.Data), part.rows, part.base)
+	}
+	if !fit {
+		badOffsets(from)
+	}
+	return bytes
+}
+
+// gatherViews copies views as they are, clears those of nulls, and returns the bytes that they point to.
+func (j *job) gatherViews(part stretch) (bytes int) {
+	gatherFixed(j.out.Data, j.width, part)
+	views := kernel.Cast[View](j.out.Data)[part.at:][:len(part.rows)]
+	for i := range views {
+		switch {
+		case j.out.Valid.Bytes != nil && !j.out.Valid.Has(part.at+i):
+			views[i] = View{}
+		case uint32(views[i].Len) > MaxInline:
+			bytes += len(part.array.checkedView(int(part.rows[i] - part.base)))
+		}
+	}
+	return bytes
+}
+
+// placeText allocates the text that the first pass measured.
+func (g gatherer) placeText(j *job) {
+	total := 0
+	for morsel, bytes := range j.textAt {
+		j.textAt[morsel] = total
+		total += bytes
+	}
+	if j.offsetWidth != 8 && total > maxOffset32 {
+		overflow(j.out.Type, total, "bytes of text")
+	}
+	if j.kind == textLayout {
+		j.out.Data = g.bytes(total)
+	} else if total > 0 {
+		j.out.Buffers = [][]byte{g.bytes(total)}
+	}
+}
+
+// copyText is the second pass. It checks what it wrote, which is still in cache.
+func (j *job) copyText(morsel int) {
+	defer j.column.blame()
+	switch {
+	case j.kind == viewLayout:
+		j.copyViewed(morsel)
+		if j.from.unchecked {
+			j.out.checkViews(j.picks.morsel(morsel))
+		}
+	case j.kind != textLayout:
+	case j.offsetWidth == 4:
+		copyStrings[int32](j, morsel)
+	default:
+		copyStrings[int64](j, morsel)
+	}
+}
+
+func copyStrings[O kernel.Offset](j *job, morsel int) {
+	start := j.textAt[morsel]
+	out, ends := j.out.Data[:j.textAt[morsel+1]], kernel.Cast[O](j.out.Offsets)[1:]
+	at := start
+	for part := range j.from.stretches(j.picks, morsel) {
+		if from := part.array; from != nil {
+			at = kernel.GatherText(out, at, ends[part.at:], from.Data, kernel.Cast[O](from.Offsets), part.rows, part.base)
+			continue
+		}
+		for i := range part.rows {
+			ends[part.at+i] = O(at)
+		}
+	}
+	if !j.from.unchecked || !isUTF8(j.out.Type) || kernel.IsASCII(out[start:]) {
+		return
+	}
+	// The offset at which the morsel starts is another worker's to write, so it is not read.
+	lo, hi := j.picks.morsel(morsel)
+	if !j.out.IsNull(lo) {
+		checkUTF8(out[start:ends[lo]])
+	}
+	j.out.checkText(lo+1, hi)
+}
+
+// copyViewed moves the text of long views into the result's own buffer, so that a few rows
+// do not keep a whole column's text alive.
+func (j *job) copyViewed(morsel int) {
+	at := j.textAt[morsel]
+	if at == j.textAt[morsel+1] {
+		return
+	}
+	views := kernel.Cast[View](j.out.Data)
+	for part := range j.from.stretches(j.picks, morsel) {
+		for i := range part.rows {
+			if view := &views[part.at+i]; view.Len > MaxInline {
+				text := part.array.Buffers[view.Buffer][view.Offset:][:view.Len]
+				view.Buffer, view.Offset = 0, int32(at)
+				at += copy(j.out.Buffers[0][at:], text)
+			}
+		}
+	}
+}

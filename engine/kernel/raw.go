@@ -1,0 +1,23 @@
+package kernel
+
+import (
+	"strings"
+	"unsafe"
+)
+
+// MakeRaw is Make for pointer-free values that the caller will all overwrite: they hold anything.
+func MakeRaw[T any](run *Run, n int, what string) []T {
+	bytes := SizeOf[T](n)
+	run.Charge(bytes, what)
+	if n == 0 {
+		return nil
+	}
+	// A Builder is the standard library's one way to memory that is not cleared first.
+	// Whole words keep the allocator from packing it at an odd address.
+	var raw strings.Builder
+	raw.Grow(int(bytes+7) &^ 7)
+	raw.WriteByte(0)
+	start := unsafe.Pointer(unsafe.StringData(raw.String()))
+	preferHugePages(start, bytes)
+	return unsafe.Slice((*T)(start), n)
+}
