@@ -1,0 +1,111 @@
+package syntax
+
+import (
+	"math"
+	"math/bits"
+	"unicode/utf8"
+
+	"github.com/graphistry/libgfql/engine/diag"
+)
+
+// The limits that every parser applies, besides MaxDepth.
+const (
+	// MaxBytes bounds the text of a query, and that of its parameters.
+	MaxBytes = 64 << 20
+	// MaxTerms bounds the values, names and operators of one text.
+	MaxTerms = 4_000_000
+	// MaxSteps bounds the steps and bindings of a query, or its clauses and pattern elements.
+	MaxSteps = 10_000
+	// MaxWidth bounds the entries of a filter, the columns of a projection and the keys of a sort.
+	MaxWidth = 10_000
+	// MaxHops bounds the upper end of a range of hops.
+	MaxHops = math.MaxInt32
+	// MaxMinHops bounds the lower end of a range of hops, each of which must really be taken.
+	MaxMinHops = 10_000
+)
+
+// CheckText aborts if text is too long or is not UTF-8.
+func CheckText(text string) {
+	if len(text) > MaxBytes {
+		diag.Abort(diag.LimitExceeded.New("the text has %d bytes, and the limit is %d", len(text), MaxBytes).
+			Suggest("Put bulk data in a table"))
+	}
+	if utf8.ValidString(text) {
+		return
+	}
+	for offset := 0; ; {
+		char, size := utf8.DecodeRuneInString(text[offset:])
+		if char == utf8.RuneError && size <= 1 {
+			diag.Abort(diag.Syntax.At(diag.PosAt(offset), "the text is not valid UTF-8"))
+		}
+		offset += size
+	}
+}
+
+// CheckHops aborts if a range of hops is over the limits.
+func CheckHops(hops Hops, pos diag.Pos) {
+	if hops.Min > MaxMinHops {
+		diag.Abort(diag.LimitExceeded.At(pos, "a step may require at most %d hops, not %d", MaxMinHops, hops.Min))
+	}
+	if hops.Max > MaxHops {
+		diag.Abort(diag.LimitExceeded.At(pos, "a step may be bounded by at most %d hops, not %d", MaxHops, hops.Max).
+			Suggest("Leave the step without an upper bound"))
+	}
+}
+
+// Gauge measures a tree while it is parsed, and aborts as soon as it outgrows a limit.
+type Gauge struct {
+	depth int // of the node being parsed
+	peak  int // the depth of the lowest leaf beneath that node so far
+	terms int
+	steps int
+}
+
+// Open starts a subtree. Close takes what it returns.
+func (g *Gauge) Open(pos diag.Pos) (outer int) {
+	outer, g.peak = g.peak, g.depth
+	g.depth++
+	g.Wrap(pos)
+	return outer
+}
+
+// Close ends a subtree.
+func (g *Gauge) Close(outer int) {
+	g.depth--
+	g.peak = max(g.peak, outer)
+}
+
+// Wrap records that what has been parsed since Open becomes the operand of a new node.
+func (g *Gauge) Wrap(pos diag.Pos) { g.sink(1, pos) }
+
+func (g *Gauge) sink(levels int, pos diag.Pos) {
+	if g.peak += levels; g.peak > MaxDepth {
+		diag.Abort(diag.LimitExceeded.At(pos, "the query nests more than %d levels deep", MaxDepth).
+			Suggest("Flatten it, or split it into steps"))
+	}
+}
+
+// Terms returns the terms counted so far.
+func (g *Gauge) Terms() int { return g.terms }
+
+// Count adds terms. An operand that the tree holds twice must be counted twice, since walks see it twice.
+func (g *Gauge) Count(terms int, pos diag.Pos) {
+	if g.terms += terms; g.terms > MaxTerms {
+		diag.Abort(diag.LimitExceeded.At(pos, "the text has more than %d values, names and operators", MaxTerms).
+			Suggest("Put bulk data in a table"))
+	}
+}
+
+// Step counts one step, binding, clause or pattern element.
+func (g *Gauge) Step(pos diag.Pos) {
+	if g.steps++; g.steps > MaxSteps {
+		diag.Abort(diag.LimitExceeded.At(pos, "the query has more than %d steps", MaxSteps).
+			Suggest("Use a range of hops, or split the query"))
+	}
+}
+
+// Join is Balanced for operands that were parsed since Open.
+func (g *Gauge) Join(op Op, operands []Expr) Expr {
+	g.sink(bits.Len(uint(len(operands)-1)), operands[0].Pos())
+	return Balanced(op, operands)
+}

@@ -1,0 +1,50 @@
+// Package parse tells the three query forms apart, and hands a query to the parser for its form.
+package parse
+
+import (
+	"strings"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/syntax/document"
+	"github.com/graphistry/libgfql/engine/syntax/text"
+	"github.com/graphistry/libgfql/engine/syntax/wire"
+)
+
+const space = " \t\r\n"
+
+// Query parses wire JSON, the text form or Cypher.
+func Query(source string) (syntax.Step, error) {
+	start := strings.TrimLeft(source, space)
+	if start == "" {
+		return nil, diag.Syntax.New("the query is empty").Suggest("Write a chain such as [n()], or Cypher such as MATCH (n) RETURN n")
+	}
+	if inner := strings.TrimLeft(start, "[{"+space); len(inner) < len(start) && (inner == "" || strings.IndexByte(`"]}`, inner[0]) >= 0) {
+		return jsonOrText(source)
+	}
+	return text.Parse(source)
+}
+
+// jsonOrText parses what starts like JSON, as {"a": n()} does too.
+func jsonOrText(source string) (syntax.Step, error) {
+	root, jsonErr := document.ReadJSON(source)
+	if jsonErr == nil {
+		return wire.Decode(root)
+	}
+	if !diag.Syntax.Has(jsonErr) {
+		return nil, jsonErr
+	}
+	step, textErr := text.Parse(source)
+	if textErr == nil {
+		return step, nil
+	}
+	return nil, likelier(jsonErr, textErr)
+}
+
+// likelier picks between two parsers' errors: that of the one which got further, else the first.
+func likelier(first, second error) error {
+	if diag.Syntax.Has(second) && diag.Coded(second).Pos <= diag.Coded(first).Pos {
+		return first
+	}
+	return second
+}

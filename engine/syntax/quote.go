@@ -1,0 +1,25 @@
+package syntax
+
+import (
+	"strings"
+
+	"github.com/graphistry/libgfql/engine/diag"
+)
+
+// Backticked reads the name in backticks with which text starts; within it two backticks stand
+// for one. It aborts if the name is never closed.
+func Backticked(text string, pos diag.Pos) (name string, size int) {
+	for size = 1; ; size++ {
+		next := strings.IndexByte(text[size:], '`')
+		if next < 0 {
+			diag.Abort(diag.Syntax.At(pos, "this name is never closed").Suggest("End it with a backtick"))
+		}
+		if size += next + 1; !strings.HasPrefix(text[size:], "`") {
+			break
+		}
+	}
+	if name = text[1 : size-1]; strings.Contains(name, HiddenPrefix) {
+		diag.Abort(diag.Syntax.At(pos, "a name cannot hold a NUL character"))
+	}
+	return strings.ReplaceAll(name, "``", "`"), size
+}
