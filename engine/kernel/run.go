@@ -23,6 +23,7 @@ type Run struct {
 	ctx     context.Context
 	done    <-chan struct{}
 	threads int
+	serial  uint64
 
 	memoryLimit int64
 	memoryUsed  atomic.Int64
@@ -37,9 +38,12 @@ type Run struct {
 // MaxThreads bounds Limits.Threads, and with it every per-worker allocation.
 const MaxThreads = 256
 
+var runsStarted atomic.Uint64
+
 // NewRun starts a run that stops when ctx does. Close it to recycle its scratch.
 func NewRun(ctx context.Context, limits Limits) *Run {
 	run := &Run{ctx: ctx, done: ctx.Done(), threads: min(limits.Threads, MaxThreads), memoryLimit: limits.MemoryBytes}
+	run.serial = runsStarted.Add(1)
 	if run.threads <= 0 {
 		run.threads = min(runtime.GOMAXPROCS(0), MaxThreads)
 	}
@@ -51,6 +55,9 @@ func NewRun(ctx context.Context, limits Limits) *Run {
 
 // Background returns a run with default limits that is never cancelled.
 func Background() *Run { return NewRun(context.Background(), Limits{}) }
+
+// Serial tells this run from every other in the process. It is never 0.
+func (r *Run) Serial() uint64 { return r.serial }
 
 // Context returns the context that the run stops with.
 func (r *Run) Context() context.Context { return r.ctx }

@@ -111,15 +111,19 @@ func (s *Set) CountRange(lo, hi int) int {
 	return count
 }
 
-// Empty reports whether there is no id.
-func (s *Set) Empty() bool {
+// CountUpTo returns the number of ids, or limit if there are more.
+func (s *Set) CountUpTo(limit int) int {
+	count := 0
 	for i := range s.liveWords(0, s.bound) {
-		if s.Bits[i] != 0 {
-			return false
+		if count += bits.OnesCount64(s.Bits[i]); count >= limit {
+			return limit
 		}
 	}
-	return true
+	return count
 }
+
+// Empty reports whether there is no id.
+func (s *Set) Empty() bool { return s.CountUpTo(1) == 0 }
 
 // All yields the ids in ascending order. The current id may be removed meanwhile.
 func (s *Set) All() iter.Seq[uint32] {

@@ -1,0 +1,114 @@
+package graph
+
+import (
+	"math"
+
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
+)
+
+// Costs are in units of testing one edge in a vector scan, about half a nanosecond.
+// BenchmarkSweep measures the strategies that they choose between.
+const (
+	costListEdge      = 8  // reading the ends of one edge of a sparse set
+	costLookUp        = 24 // finding both ends of one edge by id
+	costPushNode      = 24
+	costPushArc       = 4
+	costIndexEdge     = 20     // one edge's share of building adjacency
+	costWorthAThread  = 80_000 // below this, waking a thread takes longer than the work
+	sparseEdgesOneIn  = 12     // a sparser set is listed instead of scanned
+	cheapPushFraction = 64     // a push this much cheaper than a scan needs no second opinion
+)
+
+// sweepFrom runs a pass by the cheapest means, and builds the index that it lacks once that pays.
+//
+// Whether an index pays depends on sweeps yet to come. Within the first query it is built when
+// doing without has cost as much as building would, which is never worse than twice the best choice.
+// A second query shows that the graph is being reused, so it builds at once.
+func (t *Topology) sweepFrom(run *kernel.Run, p pass) {
+	edges := t.EdgeCount()
+	pushCost := t.pushCost(run, p, edges)
+	if pushCost > edges/cheapPushFraction {
+		if flippedCost := t.pushCost(run, p.flip(), min(pushCost, edges)); flippedCost < pushCost {
+			p, pushCost = p.flip(), flippedCost
+		}
+	}
+	indexed := t.adjacency[p.near].Peek() != nil
+	if indexed && pushCost <= edges/cheapPushFraction {
+		t.push(run, p, pushCost)
+		return
+	}
+	candidates := edges
+	if p.Edges != nil {
+		candidates = p.Edges.Count()
+	}
+	// Listing arcs costs a scan about what it costs a push, so only the search for them counts.
+	scanCost := min(edges, candidates*costListEdge)
+	if saving := scanCost - pushCost; saving > 0 && (indexed ||
+		t.isReused(run) || t.spentWithoutAdjacency[p.near].Add(int64(saving)) > int64(edges)*costIndexEdge) {
+		t.push(run, p, pushCost)
+		return
+	}
+	t.scan(run, p, candidates)
+}
+
+// pushCost estimates pushing from p.From, giving up once that is sure to exceed limit.
+func (t *Topology) pushCost(run *kernel.Run, p pass, limit int) int {
+	if p.From == nil {
+		return math.MaxInt
+	}
+	nodes := p.From.CountUpTo(limit/costPushNode + 1)
+	if nodes*costPushNode > limit {
+		return math.MaxInt
+	}
+	return nodes*costPushNode + t.degreeSum(run, p.From, nodes, p.near)*costPushArc
+}
+
+// degreeSum returns how many edges have their given end in a set: exactly with adjacency, else on average.
+func (t *Topology) degreeSum(run *kernel.Run, set *kernel.Set, count int, end End) int {
+	adjacency := t.adjacency[end].Peek()
+	if adjacency == nil || count > kernel.MorselRows/4 {
+		return int(float64(t.EdgeCount()) * float64(count) / float64(max(1, t.NodeCount(run))))
+	}
+	sum := 0
+	for node := range set.All() {
+		sum += adjacency.Degree(node)
+	}
+	return sum
+}
+
+// EstimateArcs guesses how many arcs leave a set of nodes in a direction.
+func (t *Topology) EstimateArcs(run *kernel.Run, from *kernel.Set, direction syntax.Direction) int {
+	count, sum := 0, 0
+	if from != nil {
+		count = from.Count()
+	}
+	for end, used := range [...]bool{direction != syntax.Reverse, direction != syntax.Forward} {
+		if used && from == nil {
+			sum += t.EdgeCount()
+		} else if used {
+			sum += t.degreeSum(run, from, count, End(end))
+		}
+	}
+	return sum
+}
+
+func (t *Topology) isReused(run *kernel.Run) bool {
+	t.firstRun.CompareAndSwap(0, run.Serial())
+	return t.firstRun.Load() != run.Serial()
+}
+
+// endsIfTheyPay returns the dense ends, or nil if a scan expected to look up so many edges should do without.
+func (t *Topology) endsIfTheyPay(run *kernel.Run, lookUps int) *Ends {
+	buildCost := int64(t.EdgeCount()) * costLookUp
+	// What a scan looks up, the sweep back looks up again.
+	if t.ends.Peek() != nil || t.isReused(run) || t.spentWithoutEnds.Load()+2*int64(lookUps)*costLookUp >= buildCost {
+		return t.Ends(run)
+	}
+	return nil
+}
+
+// grainFor returns the morsel size that splits work of a given cost over count items usefully.
+func grainFor(count, cost int) int {
+	return max(1, count/max(1, 2*cost/costWorthAThread))
+}

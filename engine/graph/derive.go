@@ -1,0 +1,110 @@
+package graph
+
+import (
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/frame"
+	"github.com/graphistry/libgfql/engine/kernel"
+)
+
+// deriveNodes makes the node table of a graph that has only edges: the distinct sources in the
+// order in which they first appear, then the other destinations likewise.
+func deriveNodes(run *kernel.Run, name string, source, destination *frame.Column) *frame.Table {
+	checkLinkable(run, source, destination)
+	var distinct [2]*frame.Array
+	run.Each(2, func(end int) { distinct[end] = distinctIDs(run, [...]*frame.Column{source, destination}[end]) })
+
+	sources, destinations, ok := inOneType(run, distinct[Source], distinct[Destination])
+	if !ok {
+		diag.Abort(diag.TypeMismatch.New("no one type holds the ids of both column %q (%s) and column %q (%s)",
+			source.Field.Name, source.Field.Type, destination.Field.Name, destination.Field.Type).
+			Suggest("Cast both columns to one type"))
+	}
+	known := endColumn{
+		index: newIDIndex(run, readIDs(run, sources, sources.Type)),
+		ids:   readIDs(run, destinations, sources.Type),
+	}
+	nodes := kernel.Make[uint32](run, destinations.Len, "the node table")
+	run.Parallel(len(nodes), 4*kernel.BlockRows, func(_, lo, hi int) { known.findRange(lo, nodes[lo:hi]) })
+	fresh := nodes[:0]
+	for row, node := range nodes {
+		if node == kernel.None {
+			fresh = append(fresh, uint32(row))
+		}
+	}
+	all := frame.Concat(run, sources.Type, []*frame.Array{sources, takeRows(run, destinations, fresh)})
+	return &frame.Table{Columns: []*frame.Column{frame.NewColumn(name, all)}, Len: all.Len}
+}
+
+func takeRows(run *kernel.Run, array *frame.Array, rows []uint32) *frame.Array {
+	return frame.NewColumn("", array).Take(rows).Array(run)
+}
+
+// distinctIDs returns the ids of a column in the order in which they first appear, without null or NaN.
+func distinctIDs(run *kernel.Run, column *frame.Column) *frame.Array {
+	if familyOf(column.Field.Type) == unlinkable {
+		return frame.NewNulls(0)
+	}
+	codes := column.Codes(run)
+	values := readIDs(run, codes.Values, codes.Values.Type)
+	seen := kernel.NewBitmap(values.count)
+	order := kernel.Make[uint32](run, values.count, "the node table")[:0]
+	for row, code := range codes.Rows {
+		if row%kernel.MorselRows == 0 {
+			run.Poll()
+		}
+		if int(code) < values.count && !seen.Has(code) {
+			seen.Set(code)
+			if !values.isNull(code) {
+				order = append(order, code)
+			}
+		}
+	}
+	return takeRows(run, codes.Values, order)
+}
+
+// inOneType converts two arrays without nulls to the first of the usual types that holds both exactly.
+func inOneType(run *kernel.Run, a, b *frame.Array) (_, _ *frame.Array, ok bool) {
+	switch {
+	case arrow.TypeEqual(a.Type, b.Type):
+		return a, b, true
+	case b.Len == 0:
+		return a, takeRows(run, a, nil), true
+	case a.Len == 0:
+		return takeRows(run, b, nil), b, true
+	case familyOf(a.Type) == texts:
+		return asLargeText(run, a, b), asLargeText(run, b, a), true
+	}
+	candidates := []arrow.DataType{a.Type, b.Type}
+	if familyOf(a.Type) == numbers {
+		candidates = []arrow.DataType{arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Uint64, arrow.PrimitiveTypes.Float64}
+	}
+	for _, like := range candidates {
+		if x, y := readIDs(run, a, like), readIDs(run, b, like); byteWidth(like) == 8 && x.valid.Bytes == nil && y.valid.Bytes == nil {
+			return frame.NewFixed(like, x.words, nil), frame.NewFixed(like, y.words, nil), true
+		}
+	}
+	return nil, nil, false
+}
+
+// asLargeText copies an array to large strings, or to large binary unless other is a string array too.
+func asLargeText(run *kernel.Run, array, other *frame.Array) *frame.Array {
+	text := readIDs(run, array, array.Type).text
+	offsets := kernel.Make[int64](run, array.Len+1, "the node table")
+	var data []byte
+	for row := range array.Len {
+		data = append(kernel.Grow(run, data, len(text.At(row)), "the node table"), text.At(row)...)
+		offsets[row+1] = int64(len(data))
+	}
+	copied := &frame.Array{Type: arrow.BinaryTypes.LargeBinary, Len: array.Len, Offsets: kernel.Cast[byte](offsets), Data: data}
+	if isString(array.Type) && isString(other.Type) {
+		copied.Type = arrow.BinaryTypes.LargeString
+	}
+	return copied
+}
+
+func isString(dataType arrow.DataType) bool {
+	binary, ok := dataType.(arrow.BinaryDataType)
+	return ok && binary.IsUtf8()
+}

@@ -1,0 +1,130 @@
+package graph
+
+import (
+	"slices"
+
+	"github.com/graphistry/libgfql/engine/frame"
+	"github.com/graphistry/libgfql/engine/kernel"
+)
+
+// Table is a graph's node or edge table: some rows of a base table, and columns added to those rows.
+type Table struct {
+	base *frame.Table
+	// rows lists the selected rows in ascending order, or is nil for all.
+	rows []uint32
+	// added columns have a cell for each selected row only, so a small result stays small.
+	added []*frame.Column
+
+	set  *kernel.Lazy[kernel.Set]
+	full kernel.Lazy[frame.Table]
+}
+
+func wholeTable(base *frame.Table) *Table { return &Table{base: base} }
+
+// IsWhole reports whether every row of the base table is selected.
+func (t *Table) IsWhole() bool { return t.rows == nil }
+
+// Len returns the number of selected rows.
+func (t *Table) Len() int {
+	if t.IsWhole() {
+		return t.base.Len
+	}
+	return len(t.rows)
+}
+
+// Bound returns the number of rows in the base table, which every dense id is below.
+func (t *Table) Bound() int { return t.base.Len }
+
+// Rows returns the dense ids of the selected rows in ascending order, or nil if all are.
+func (t *Table) Rows() []uint32 { return t.rows }
+
+// Set returns the dense ids of the selected rows, or nil if all are. It must not be changed.
+func (t *Table) Set(run *kernel.Run) *kernel.Set {
+	if t.IsWhole() {
+		return nil
+	}
+	return t.set.Get(run, func() *kernel.Set {
+		run.Charge(int64(t.base.Len/8), "a selection of rows")
+		set := kernel.NewSet(t.base.Len)
+		set.AddAll(t.rows)
+		return set
+	})
+}
+
+// Has reports whether the table has a column.
+func (t *Table) Has(name string) bool {
+	return t.base.Index(name) >= 0 || slices.ContainsFunc(t.added, named(name))
+}
+
+func named(name string) func(*frame.Column) bool {
+	return func(column *frame.Column) bool { return column.Field.Name == name }
+}
+
+// Selected returns the table as the user sees it.
+func (t *Table) Selected() *frame.Table {
+	if t.IsWhole() {
+		return t.base
+	}
+	selected := t.base.Take(t.rows)
+	selected.Columns = append(selected.Columns, t.added...)
+	return selected
+}
+
+// Full returns every column, addressed by dense id. Rows that are not selected may hold anything.
+func (t *Table) Full(run *kernel.Run) *frame.Table {
+	if len(t.added) == 0 {
+		return t.base
+	}
+	return t.full.Get(run, func() *frame.Table {
+		places := kernel.Make[uint32](run, t.base.Len, "added columns")
+		for row := range places {
+			places[row] = kernel.None
+		}
+		for place, row := range t.rows {
+			places[row] = uint32(place)
+		}
+		full := t.base
+		for _, column := range t.added {
+			full = full.With(column.Take(places))
+		}
+		return full
+	})
+}
+
+// Select keeps the rows in a set, which must all be selected already. A nil set keeps them all.
+func (t *Table) Select(run *kernel.Run, set *kernel.Set) *Table {
+	if set == nil || set.Count() == t.Len() {
+		return t
+	}
+	return &Table{base: t.Full(run), rows: run.List(set), set: new(kernel.Lazy[kernel.Set])}
+}
+
+// With adds a column that has a cell for each selected row. It comes last, in place of any of its name.
+func (t *Table) With(column *frame.Column) *Table {
+	if t.IsWhole() {
+		return wholeTable(t.base.With(column))
+	}
+	name := column.Field.Name
+	added := append(slices.DeleteFunc(slices.Clone(t.added), named(name)), column)
+	return &Table{base: t.base.Without(name), rows: t.rows, added: added, set: t.set}
+}
+
+// WithMarks adds a non-null boolean column that is true for the dense ids in a set.
+func (t *Table) WithMarks(run *kernel.Run, name string, marked *kernel.Set) *Table {
+	marks := kernel.Bitmap(kernel.Make[uint64](run, kernel.Words(t.Len()), "a column of marks"))
+	switch {
+	case marked == nil:
+		marks.Fill(t.Len())
+	case t.IsWhole():
+		copy(marks, marked.Bits)
+	default:
+		run.Parallel(len(t.rows), kernel.MorselRows, func(_, lo, hi int) {
+			for place := lo; place < hi; place++ {
+				marks[place>>6] |= uint64(marked.Bits.Bit(t.rows[place])) << (place & 63)
+			}
+		})
+	}
+	column := frame.NewColumn(name, frame.NewBools(t.Len(), marks, nil))
+	column.Field.Nullable = false
+	return t.With(column)
+}
