@@ -31,86 +31,46 @@ func (t *Topology) Sweep(run *kernel.Run, s Sweep, visit Visitor) {
 		return
 	}
 	if s.Direction != syntax.Reverse {
-		t.sweepFrom(run, pass{Sweep: s, near: Source, visit: visit})
+		t.sweepFrom(run, s.pass(syntax.Forward, visit))
 	}
 	if s.Direction != syntax.Forward {
-		t.sweepFrom(run, pass{Sweep: s, near: Destination, visit: visit, skipLoops: s.Direction == syntax.Undirected})
+		t.sweepFrom(run, s.pass(syntax.Reverse, visit))
 	}
 }
 
-// Sets names where Collect puts the parts of arcs. A nil set is not wanted.
-type Sets struct {
-	Edges, From, To *kernel.Set
-}
-
-// Collect adds the arcs that s describes to sets, none of which may be one of s's own.
-func (t *Topology) Collect(run *kernel.Run, s Sweep, into Sets) {
-	collector := NewCollector(run, into)
-	t.Sweep(run, s, collector.Add)
-	collector.Finish()
-}
-
-// Collector gathers batches of arcs from several workers into sets.
-type Collector struct {
-	run  *kernel.Run
-	into Sets
-	// others holds the sets of workers after the first, which writes straight into the result.
-	mutex  sync.Mutex
-	others map[int]Sets
-}
-
-// NewCollector returns a collector for the sets that are not nil.
-func NewCollector(run *kernel.Run, into Sets) *Collector { return &Collector{run: run, into: into} }
-
-// Add is a Visitor.
-func (c *Collector) Add(worker int, arcs Arcs) {
-	sets := c.setsOf(worker)
-	if sets.Edges != nil {
-		sets.Edges.AddAll(arcs.Edges)
-	}
-	if sets.From != nil {
-		sets.From.AddAll(arcs.From)
-	}
-	if sets.To != nil {
-		sets.To.AddAll(arcs.To)
-	}
-}
-
-func (c *Collector) setsOf(worker int) Sets {
-	if worker == 0 {
-		return c.into
-	}
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if _, ok := c.others[worker]; !ok {
-		like := func(set *kernel.Set) *kernel.Set {
-			if set == nil {
-				return nil
-			}
-			return c.run.Set(set.Bound())
+// List returns the arcs that s describes in a fixed order: those that go with their edges, then
+// those that go against them, each in row order.
+func (t *Topology) List(run *kernel.Run, s Sweep) Arcs {
+	var arcs Arcs
+	for _, direction := range [...]syntax.Direction{syntax.Forward, syntax.Reverse} {
+		if s.Direction == direction.Flip() || t.EdgeCount() == 0 {
+			continue
 		}
-		if c.others == nil {
-			c.others = map[int]Sets{}
-		}
-		c.others[worker] = Sets{like(c.into.Edges), like(c.into.From), like(c.into.To)}
+		edges := run.Set(t.EdgeCount())
+		collector := NewCollector(run, Sets{Edges: edges})
+		t.sweepFrom(run, s.pass(direction, collector.Add))
+		collector.Finish()
+		arcs.Edges = edges.AppendRange(kernel.Grow(run, arcs.Edges, edges.Count(), "a list of edges"), 0, edges.Bound())
+		arcs.From = t.appendEnds(run, arcs.From, arcs.Edges, End(direction))
+		arcs.To = t.appendEnds(run, arcs.To, arcs.Edges, End(direction).Other())
+		run.Recycle(edges)
 	}
-	return c.others[worker]
+	return arcs
 }
 
-// Finish merges what the workers have gathered. The sets are complete only after it.
-func (c *Collector) Finish() {
-	merge := func(into, own *kernel.Set) {
-		if own != nil {
-			into.Or(own)
-			c.run.Recycle(own)
+// appendEnds lengthens nodes to match edges, with one end of each further edge.
+func (t *Topology) appendEnds(run *kernel.Run, nodes, edges []uint32, end End) []uint32 {
+	done := len(nodes)
+	nodes = kernel.Grow(run, nodes, len(edges)-done, "a list of edges")[:len(edges)]
+	ends := t.ends.Peek()
+	run.Parallel(len(edges)-done, 4*kernel.BlockRows, func(_, lo, hi int) {
+		if ends != nil {
+			gather(nodes[done+lo:done+hi], ends.At(end), edges[done+lo:])
+		} else {
+			t.endColumn(run, end).find(edges[done+lo:done+hi], nodes[done+lo:])
 		}
-	}
-	for _, own := range c.others {
-		merge(c.into.Edges, own.Edges)
-		merge(c.into.From, own.From)
-		merge(c.into.To, own.To)
-	}
-	c.others = nil
+	})
+	return nodes
 }
 
 // pass is a sweep in one direction: near is the end of each edge that its arc leaves.
@@ -121,6 +81,13 @@ type pass struct {
 	// flipped is set when the pass works from the caller's To side, and must swap ends back.
 	flipped bool
 	visit   Visitor
+}
+
+func (s Sweep) pass(direction syntax.Direction, visit Visitor) pass {
+	if direction == syntax.Forward {
+		return pass{Sweep: s, near: Source, visit: visit}
+	}
+	return pass{Sweep: s, near: Destination, visit: visit, skipLoops: s.Direction == syntax.Undirected}
 }
 
 func (p pass) flip() pass {

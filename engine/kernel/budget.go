@@ -12,6 +12,7 @@ import (
 // running out of memory. what names the thing that grows, as in "the rows of ORDER BY".
 func (r *Run) Charge(bytes int64, what string) {
 	r.Admit(bytes, what)
+	r.charged.Add(bytes)
 	used := r.memoryUsed.Add(bytes)
 	for peak := r.memoryPeak.Load(); used > peak && !r.memoryPeak.CompareAndSwap(peak, used); {
 		peak = r.memoryPeak.Load()
@@ -19,7 +20,10 @@ func (r *Run) Charge(bytes int64, what string) {
 }
 
 // Refund returns bytes that were charged and are no longer held.
-func (r *Run) Refund(bytes int64) { r.memoryUsed.Add(-bytes) }
+func (r *Run) Refund(bytes int64) {
+	r.charged.Add(-bytes)
+	r.memoryUsed.Add(-bytes)
+}
 
 // Admit is Charge for memory that is dropped with the current batch: it checks but does not book.
 // Negative bytes come from an overflowed product, and are refused too.

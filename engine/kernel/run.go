@@ -20,6 +20,16 @@ type Limits struct {
 // Run is one execution of a query: its threads, cancellation, memory budget, scratch and warnings.
 // Its methods are safe for concurrent use, and stop the query through diag.Abort.
 type Run struct {
+	*execution
+
+	charged atomic.Int64
+	lending sync.Mutex
+	sets    []*Set
+	scratch [][]uint64
+}
+
+// execution is what a run shares with its scopes.
+type execution struct {
 	ctx     context.Context
 	done    <-chan struct{}
 	threads int
@@ -31,8 +41,6 @@ type Run struct {
 
 	mutex    sync.Mutex
 	warnings []diag.Warning
-	sets     []*Set
-	scratch  [][]uint64
 }
 
 // MaxThreads bounds Limits.Threads, and with it every per-worker allocation.
@@ -42,7 +50,7 @@ var runsStarted atomic.Uint64
 
 // NewRun starts a run that stops when ctx does. Close it to recycle its scratch.
 func NewRun(ctx context.Context, limits Limits) *Run {
-	run := &Run{ctx: ctx, done: ctx.Done(), threads: min(limits.Threads, MaxThreads), memoryLimit: limits.MemoryBytes}
+	run := &execution{ctx: ctx, done: ctx.Done(), threads: min(limits.Threads, MaxThreads), memoryLimit: limits.MemoryBytes}
 	run.serial = runsStarted.Add(1)
 	if run.threads <= 0 {
 		run.threads = min(runtime.GOMAXPROCS(0), MaxThreads)
@@ -50,8 +58,12 @@ func NewRun(ctx context.Context, limits Limits) *Run {
 	if run.memoryLimit <= 0 {
 		run.memoryLimit = DefaultMemoryLimit()
 	}
-	return run
+	return &Run{execution: run}
 }
+
+// Scope returns the same run with scratch of its own. Closing the scope recycles that scratch and
+// refunds all that was charged through it, which keeps a long loop's memory flat.
+func (r *Run) Scope() *Run { return &Run{execution: r.execution} }
 
 // Background returns a run with default limits that is never cancelled.
 func Background() *Run { return NewRun(context.Background(), Limits{}) }

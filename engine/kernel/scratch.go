@@ -25,8 +25,8 @@ func (r *Run) Set(bound int) *Set {
 		set = NewSet(64 << class)
 	}
 	set.Bits, set.summary, set.bound = set.Bits[:words], set.summary[:Words(words)], bound
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
+	r.lending.Lock()
+	defer r.lending.Unlock()
 	r.sets = append(r.sets, set)
 	return set
 }
@@ -40,6 +40,19 @@ func (r *Run) Copy(set *Set, bound int) *Set {
 		copied.Or(set)
 	}
 	return copied
+}
+
+// Intersect returns the ids that two sets both allow. If one is nil it returns the other, not a copy.
+func (r *Run) Intersect(a, b *Set) *Set {
+	if a == nil {
+		return b
+	}
+	if b == nil {
+		return a
+	}
+	both := r.Copy(a, a.bound)
+	both.And(b)
+	return both
 }
 
 // Recycle gives scratch sets back early; loops that take a set each round need it.
@@ -71,8 +84,8 @@ func Scratch[T any](run *Run, n int, what string) []T {
 	} else {
 		words = Make[uint64](run, 1<<class, what)
 	}
-	run.mutex.Lock()
-	defer run.mutex.Unlock()
+	run.lending.Lock()
+	defer run.lending.Unlock()
 	run.scratch = append(run.scratch, words)
 	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), n)
 }
@@ -90,8 +103,8 @@ func poolScratch(words []uint64) { scratchPools[sizeClass(len(words))].Put(&word
 
 // takeBack removes and returns the lent item that is wanted, looking at the latest first.
 func takeBack[T any](run *Run, lent *[]T, wanted func(T) bool) (item T) {
-	run.mutex.Lock()
-	defer run.mutex.Unlock()
+	run.lending.Lock()
+	defer run.lending.Unlock()
 	items := *lent
 	for i := len(items) - 1; i >= 0; i-- {
 		if wanted(items[i]) {
@@ -113,6 +126,7 @@ func (r *Run) Close() {
 		poolScratch(words)
 	}
 	r.sets, r.scratch = nil, nil
+	r.Refund(r.charged.Load())
 }
 
 // List returns the ids of a set in ascending order, in memory that outlives the run.

@@ -169,6 +169,26 @@ func (s *Set) AndNot(other *Set) {
 	}
 }
 
+// RemoveAll is AndNot for an other that is much the smaller.
+func (s *Set) RemoveAll(other *Set) {
+	for i := range other.liveWords(0, s.bound) {
+		s.Bits[i] &^= other.Bits[i]
+	}
+}
+
+// SubsetOf reports whether other, which may be nil, allows every id.
+func (s *Set) SubsetOf(other *Set) bool {
+	if other == nil {
+		return true
+	}
+	for i := range s.liveWords(0, s.bound) {
+		if s.Bits[i]&^other.Bits[i] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
 // Or adds the ids of other.
 func (s *Set) Or(other *Set) {
 	for i := range other.liveWords(0, s.bound) {
