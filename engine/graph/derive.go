@@ -33,12 +33,8 @@ func deriveNodes(run *kernel.Run, name string, source, destination *frame.Column
 			fresh = append(fresh, uint32(row))
 		}
 	}
-	all := frame.Concat(run, sources.Type, []*frame.Array{sources, takeRows(run, destinations, fresh)})
+	all := frame.Concat(run, []*frame.Array{sources, frame.Gather(run, destinations, fresh)})
 	return &frame.Table{Columns: []*frame.Column{frame.NewColumn(name, all)}, Len: all.Len}
-}
-
-func takeRows(run *kernel.Run, array *frame.Array, rows []uint32) *frame.Array {
-	return frame.NewColumn("", array).Take(rows).Array(run)
 }
 
 // distinctIDs returns the ids of a column in the order in which they first appear, without null or NaN.
@@ -46,22 +42,15 @@ func distinctIDs(run *kernel.Run, column *frame.Column) *frame.Array {
 	if familyOf(column.Field.Type) == unlinkable {
 		return frame.NewNulls(0)
 	}
-	codes := column.Codes(run)
-	values := readIDs(run, codes.Values, codes.Values.Type)
-	seen := kernel.NewBitmap(values.count)
-	order := kernel.Make[uint32](run, values.count, "the node table")[:0]
-	for row, code := range codes.Rows {
-		if row%kernel.MorselRows == 0 {
-			run.Poll()
-		}
-		if int(code) < values.count && !seen.Has(code) {
-			seen.Set(code)
-			if !values.isNull(code) {
-				order = append(order, code)
-			}
+	distinct := column.Codes(run).Values
+	values := readIDs(run, distinct, distinct.Type)
+	kept := kernel.Make[uint32](run, values.count, "the node table")[:0]
+	for code := range uint32(values.count) {
+		if !values.isNull(code) {
+			kept = append(kept, code)
 		}
 	}
-	return takeRows(run, codes.Values, order)
+	return frame.Gather(run, distinct, kept)
 }
 
 // inOneType converts two arrays without nulls to the first of the usual types that holds both exactly.
@@ -70,9 +59,9 @@ func inOneType(run *kernel.Run, a, b *frame.Array) (_, _ *frame.Array, ok bool) 
 	case arrow.TypeEqual(a.Type, b.Type):
 		return a, b, true
 	case b.Len == 0:
-		return a, takeRows(run, a, nil), true
+		return a, frame.Gather(run, a, nil), true
 	case a.Len == 0:
-		return takeRows(run, b, nil), b, true
+		return frame.Gather(run, b, nil), b, true
 	case familyOf(a.Type) == texts:
 		return asLargeText(run, a, b), asLargeText(run, b, a), true
 	}
@@ -81,7 +70,7 @@ func inOneType(run *kernel.Run, a, b *frame.Array) (_, _ *frame.Array, ok bool) 
 		candidates = []arrow.DataType{arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Uint64, arrow.PrimitiveTypes.Float64}
 	}
 	for _, like := range candidates {
-		if x, y := readIDs(run, a, like), readIDs(run, b, like); byteWidth(like) == 8 && x.valid.Bytes == nil && y.valid.Bytes == nil {
+		if x, y := readIDs(run, a, like), readIDs(run, b, like); frame.Width(like) == 8 && x.valid.Bytes == nil && y.valid.Bytes == nil {
 			return frame.NewFixed(like, x.words, nil), frame.NewFixed(like, y.words, nil), true
 		}
 	}

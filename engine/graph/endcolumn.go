@@ -16,10 +16,10 @@ type endColumn struct {
 
 func (t *Topology) endColumn(run *kernel.Run, end End) *endColumn {
 	return t.columns[end].Get(run, func() *endColumn {
-		column, like := t.column(end), valueType(t.nodeColumn(run).Field.Type)
+		column, like := t.column(end), frame.ValueType(t.nodeColumn(run).Field.Type)
 		found := &endColumn{index: t.index(run)}
-		if familyOf(column.Field.Type) == unlinkable || !isEncoded(column) && column.PeekCodes() == nil {
-			found.ids = readIDs(run, decoded(run, column), like)
+		if !isEncoded(column) && column.PeekCodes() == nil {
+			found.ids = readIDs(run, column.Array(run), like)
 			return found
 		}
 		codes := column.Codes(run)
@@ -31,15 +31,8 @@ func (t *Topology) endColumn(run *kernel.Run, end End) *endColumn {
 	})
 }
 
-func isEncoded(column *frame.Column) bool { return valueType(column.Field.Type) != column.Field.Type }
-
-// decoded returns a column as an array of its values.
-func decoded(run *kernel.Run, column *frame.Column) *frame.Array {
-	if !isEncoded(column) {
-		return column.Array(run)
-	}
-	codes := column.Codes(run)
-	return frame.NewColumn("", codes.Values).Take(codes.Rows).Array(run)
+func isEncoded(column *frame.Column) bool {
+	return frame.ValueType(column.Field.Type).ID() != column.Field.Type.ID()
 }
 
 // find stores in nodes[i] the node at this end of edges[i], or kernel.None.
@@ -47,10 +40,7 @@ func (c *endColumn) find(edges, nodes []uint32) {
 	switch {
 	case c.codes != nil:
 		for i, edge := range edges {
-			nodes[i] = kernel.None
-			if code := c.codes[edge]; int(code) < len(c.nodeOfCode) {
-				nodes[i] = c.nodeOfCode[code]
-			}
+			nodes[i] = c.nodeOfCode[c.codes[edge]]
 		}
 	case c.ids.isText != c.index.ids.isText: // one of the two columns is all null
 		for i := range edges {

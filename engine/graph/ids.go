@@ -36,8 +36,8 @@ const (
 )
 
 func familyOf(dataType arrow.DataType) family {
-	switch id := valueType(dataType).ID(); {
-	case arrow.IsInteger(id), arrow.IsFloating(id), frame.IsDecimal(valueType(dataType)):
+	switch id := frame.ValueType(dataType).ID(); {
+	case arrow.IsInteger(id), arrow.IsFloating(id), isDecimal(frame.ValueType(dataType)):
 		return numbers
 	case arrow.IsBaseBinary(id), id == arrow.STRING_VIEW, id == arrow.BINARY_VIEW, id == arrow.FIXED_SIZE_BINARY:
 		return texts
@@ -54,23 +54,11 @@ func familyOf(dataType arrow.DataType) family {
 	}
 }
 
-// valueType looks through an encoding to the type of the values.
-func valueType(dataType arrow.DataType) arrow.DataType {
-	switch encoded := dataType.(type) {
-	case *arrow.DictionaryType:
-		return valueType(encoded.ValueType)
-	case *arrow.RunEndEncodedType:
-		return valueType(encoded.Encoded())
-	default:
-		return dataType
-	}
-}
-
 // readIDs reads an array that is not encoded as keys of the type like. An array of another
 // family must be all null.
 func readIDs(run *kernel.Run, array *frame.Array, like arrow.DataType) *ids {
 	source, target := array.Type.ID(), like.ID()
-	read := &ids{count: array.Len, valid: array.Valid, isText: familyOf(like) == texts || frame.IsDecimal(like)}
+	read := &ids{count: array.Len, valid: array.Valid, isText: familyOf(like) == texts || isDecimal(like)}
 	switch {
 	case familyOf(like) != familyOf(array.Type) || familyOf(like) == unlinkable:
 		read.valid = frame.BitsOf(kernel.NewBitmap(max(1, array.Len)))
@@ -81,7 +69,7 @@ func readIDs(run *kernel.Run, array *frame.Array, like arrow.DataType) *ids {
 		read.text, _ = array.Text()
 	case read.isText:
 		read.spellExactly(run, array)
-	case arrow.TypeEqual(array.Type, like) && !arrow.IsFloating(source) && byteWidth(like) == 8:
+	case arrow.TypeEqual(array.Type, like) && !arrow.IsFloating(source) && frame.Width(like) == 8:
 		read.words = frame.Values[int64](array)
 	case arrow.IsFloating(target):
 		read.convert(run, array, floatKey)
@@ -93,12 +81,8 @@ func readIDs(run *kernel.Run, array *frame.Array, like arrow.DataType) *ids {
 	return read
 }
 
-func byteWidth(dataType arrow.DataType) int {
-	return dataType.(arrow.FixedWidthDataType).BitWidth() / 8
-}
-
 func fixedWidthText(run *kernel.Run, array *frame.Array) frame.Text {
-	offsets, width := kernel.Make[int64](run, array.Len+1, "ids"), byteWidth(array.Type)
+	offsets, width := kernel.Make[int64](run, array.Len+1, "ids"), frame.Width(array.Type)
 	for row := range offsets {
 		offsets[row] = int64(row * width)
 	}

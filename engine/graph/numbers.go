@@ -14,7 +14,7 @@ import (
 // numbersOf returns a reader for the cells of a numeric, boolean or temporal array.
 func numbersOf(array *frame.Array) func(row int) number {
 	switch id := array.Type.ID(); {
-	case frame.IsDecimal(array.Type):
+	case isDecimal(array.Type):
 		return decimals(array)
 	case id == arrow.BOOL:
 		return func(row int) number {
@@ -41,7 +41,7 @@ func numbersOf(array *frame.Array) func(row int) number {
 
 // byWidth picks among readers for 1, 2, 4 and 8 bytes.
 func byWidth(array *frame.Array, readers ...func(*frame.Array) func(int) number) func(int) number {
-	return readers[slices.Index([]int{1, 2, 4, 8}, byteWidth(array.Type))](array)
+	return readers[slices.Index([]int{1, 2, 4, 8}, frame.Width(array.Type))](array)
 }
 
 func wholes[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](array *frame.Array) func(int) number {
@@ -64,6 +64,36 @@ func unsigneds(array *frame.Array) func(int) number {
 	}
 }
 
-func decimals(array *frame.Array) func(int) number {
-	return func(row int) number { return fractionNumber(frame.DecimalAt(array, row)) }
+func isDecimal(dataType arrow.DataType) bool {
+	id := dataType.ID()
+	return arrow.IsDecimal(id) || id == frame.Decimal32 || id == frame.Decimal64
 }
+
+// decimals reads little-endian two's-complement integers of any width, scaled by a power of ten.
+func decimals(array *frame.Array) func(int) number {
+	var scale int64
+	if narrow, ok := array.Type.(*frame.NarrowDecimal); ok {
+		scale = int64(narrow.Scale)
+	} else {
+		scale = int64(array.Type.(arrow.DecimalType).GetScale())
+	}
+	unit := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(min(max(scale, -scale), maxScale)), nil))
+	if scale > 0 {
+		unit.Inv(unit)
+	}
+	width := frame.Width(array.Type)
+	wrap := new(big.Int).Lsh(big.NewInt(1), uint(8*width))
+	return func(row int) number {
+		digits := slices.Clone(array.Data[row*width:][:width])
+		slices.Reverse(digits)
+		whole := new(big.Int).SetBytes(digits)
+		if digits[0] >= 0x80 {
+			whole.Sub(whole, wrap)
+		}
+		fraction := new(big.Rat).SetInt(whole)
+		return fractionNumber(fraction.Mul(fraction, unit))
+	}
+}
+
+// maxScale is beyond the range of every other type, so a larger scale would link nothing more.
+const maxScale = 1000

@@ -97,7 +97,7 @@ func (t *Topology) index(run *kernel.Run) *idIndex {
 			checkLinkable(run, column, t.column(Source))
 			checkLinkable(run, column, t.column(Destination))
 		}
-		plain := decoded(run, column)
+		plain := frame.Decode(run, column.Array(run))
 		return newIDIndex(run, readIDs(run, plain, plain.Type))
 	})
 }
@@ -114,7 +114,7 @@ func checkLinkable(run *kernel.Run, a, b *frame.Column) {
 }
 
 func allNull(run *kernel.Run, column *frame.Column) bool {
-	array := decoded(run, column)
+	array := frame.Decode(run, column.Array(run))
 	for row := range array.Len {
 		if !array.IsNull(row) {
 			return false

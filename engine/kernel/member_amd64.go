@@ -4,7 +4,7 @@ package kernel
 
 func keepMembersVector(rows Bitmap, ids []uint32, members Bitmap) int {
 	words := len(ids) >> 6
-	if words == 0 || !Vectorised() {
+	if words == 0 || !Vector() {
 		return 0
 	}
 	keepMembersAVX2(&rows[:words][0], words, &ids[0], &members[0])
@@ -13,7 +13,7 @@ func keepMembersVector(rows Bitmap, ids []uint32, members Bitmap) int {
 
 func keepBloomVector(rows Bitmap, keys []int64, bloom *Bloom) int {
 	words := len(keys) >> 6
-	if words == 0 || !Vectorised() {
+	if words == 0 || !Vector() {
 		return 0
 	}
 	keepBloomAVX2(&rows[:words][0], words, &keys[0], &bloom.bits[0], &bloom.multipliers, uint64(bloom.shift))

@@ -83,11 +83,11 @@ func (r *reducer) crossCheapest() {
 	}
 	far, link := 2*best+1-near, r.links[best]
 	r.settle(near)
-	if fewest*filterFirstOneIn > float64(r.nodeCount) {
-		r.settle(far)
-	}
 	if near > far && !r.failed {
-		link.exploreBackwards(r.run, r.positions[near].nodes)
+		r.shrink(far, r.run.Intersect(link.exploreBackwards(r.run, r.positions[near].nodes), r.positions[far].nodes))
+	}
+	if fewest*filterFirstOneIn > float64(r.nodeCount) || far < near && link.Hops != syntax.OneHop {
+		r.settle(far)
 	}
 	r.narrow(best)
 	r.settle(far)

@@ -43,15 +43,18 @@ func (l *link) newWalks(run *kernel.Run) *walks {
 
 // exploreBackwards cuts a link of several hops down to the edges that can lead to its ends,
 // so that a search from many starts costs no more than one from the few ends.
-func (l *link) exploreBackwards(run *kernel.Run, ends *kernel.Set) {
+// It returns the nodes that may be starts, or nil for all.
+func (l *link) exploreBackwards(run *kernel.Run, ends *kernel.Set) (starts *kernel.Set) {
 	if l.Hops == syntax.OneHop || l.Hops.Max == 0 {
-		return
+		return nil
 	}
 	w := l.newWalks(run)
 	behind := w.spread(w.seed(ends), backwards, nil, w.lead+w.slack)
 	explored := run.Set(l.Topology.EdgeCount())
-	w.advance(behind, backwards, nil, explored)
+	starts = w.advance(behind, backwards, nil, explored).nodes
+	starts.Or(behind.nodes)
 	l.Edges, l.Filter = explored, nil
+	return starts
 }
 
 func (l *link) narrowWalks(run *kernel.Run, from, to *kernel.Set) (starts, ends *kernel.Set) {
