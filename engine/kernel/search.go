@@ -1,0 +1,152 @@
+package kernel
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+	"unsafe"
+)
+
+// The searches take the rows that sound offsets mark out in data, at most BlockRows of them,
+// and clear the bit in rows of each that does not match.
+
+// Anchor says where in a string a pattern must stand.
+type Anchor uint8
+
+// The anchors.
+const (
+	Whole Anchor = iota
+	AtStart
+	AtEnd
+	Anywhere
+)
+
+// KeepText keeps the rows that have pattern where anchor says.
+func KeepText[O Offset](rows Bitmap, offsets []O, data []byte, pattern string, anchor Anchor) {
+	if pattern == "" && anchor != Whole {
+		return
+	}
+	var block [BlockRows / 64]uint64
+	found := Bitmap(block[:len(rows)])
+	switch total := offsets[len(offsets)-1] - offsets[0]; {
+	case len(pattern) > int(total):
+	case anchor == Anywhere:
+		markContaining(found, offsets, data, pattern)
+	case anchor == Whole:
+		lengthsInRange(found, offsets, O(len(pattern)), O(len(pattern)))
+	default:
+		lengthsInRange(found, offsets, O(len(pattern)), total)
+	}
+	rows.And(found)
+	switch {
+	case anchor == Anywhere || pattern == "":
+	case anchor == AtEnd:
+		keepSpelled(rows, offsets[1:], -len(pattern), data, pattern)
+	default:
+		keepSpelled(rows, offsets, 0, data, pattern)
+	}
+}
+
+// keepSpelled keeps the rows that have pattern at their offset plus shift. All of them have room for it.
+func keepSpelled[O Offset](rows Bitmap, offsets []O, shift int, data []byte, pattern string) {
+	// One load settles a short pattern. Of a long one it tests the end, since ids tend to start alike.
+	skip := max(0, len(pattern)-8)
+	var tail [8]byte
+	unused := 64 - 8*copy(tail[:], pattern[skip:])
+	want, mask := binary.LittleEndian.Uint64(tail[:]), ^uint64(0)>>unused
+	for i, word := range rows {
+		if word == 0 {
+			continue
+		}
+		starts := offsets[64*i:]
+		canOverread := int(starts[63-bits.LeadingZeros64(word)])+shift+skip+8 <= len(data)
+		if canOverread {
+			word = keepLoaded(word, starts, unsafe.Pointer(&data[0]), shift+skip, want, mask)
+		}
+		for left := word; left != 0 && (skip > 0 || !canOverread); left &= left - 1 {
+			if start := int(starts[bits.TrailingZeros64(left)]) + shift; string(data[start:start+len(pattern)]) != pattern {
+				word &^= left & -left
+			}
+		}
+		rows[i] = word
+	}
+}
+
+// keepLoaded does not branch on the text, which no predictor could learn.
+//
+//go:noinline
+func keepLoaded[O Offset](word uint64, starts []O, data unsafe.Pointer, shift int, want, mask uint64) (kept uint64) {
+	for ; word != 0; word &= word - 1 {
+		start := int(*pointerAt(starts, bits.TrailingZeros64(word))) + shift
+		with := kept | word&-word
+		if binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(data, start))[:])&mask == want {
+			kept = with
+		}
+	}
+	return kept
+}
+
+// markContaining searches the rows' bytes as one string, and then finds the row of each hit.
+func markContaining[O Offset](found Bitmap, offsets []O, data []byte, pattern string) {
+	search, row := Search{Data: data[:offsets[len(offsets)-1]], Pattern: pattern}, 0
+	for at := search.From(int(offsets[0])); at >= 0; at = search.From(int(offsets[row+1])) {
+		step := 1
+		for row+step < len(offsets) && int(offsets[row+step]) <= at {
+			row, step = row+step, 2*step
+		}
+		after, _ := slices.BinarySearch(offsets[row:min(row+step, len(offsets))], O(at+1))
+		row += after - 1
+		// If the first hit in a row runs over its end, so would any later one.
+		if at+len(pattern) <= int(offsets[row+1]) {
+			found.Set(uint32(row))
+		}
+	}
+}
+
+// Search finds a pattern, which is not empty, in Data again and again.
+type Search struct {
+	Data    []byte
+	Pattern string
+	// likely marks the places in [start, end) where three of the pattern's bytes stand.
+	likely     [32]uint64
+	start, end int
+	// marked counts the bytes that have been through likely, and wasted those compared in vain.
+	marked, wasted int
+}
+
+// From returns the first place from at on where the pattern stands, or -1. at must never fall.
+func (s *Search) From(at int) int {
+	// Text made to defeat the three-byte test goes to bytes.Index, whose worst case is linear.
+	for s.wasted < 16*(s.marked+len(s.Pattern)) && (at < s.end || s.mark(at)) {
+		i := at - s.start
+		word := s.likely[i>>6] >> (i & 63)
+		if word == 0 {
+			for i = i>>6 + 1; i < (s.end-s.start)>>6 && s.likely[i] == 0; {
+				i++
+			}
+			at = s.start + i<<6
+			continue
+		}
+		if at += bits.TrailingZeros64(word); string(s.Data[at:at+len(s.Pattern)]) == s.Pattern {
+			return at
+		}
+		at, s.wasted = at+1, s.wasted+len(s.Pattern)
+	}
+	if found := bytes.Index(s.Data[at:], unsafe.Slice(unsafe.StringData(s.Pattern), len(s.Pattern))); found >= 0 {
+		return at + found
+	}
+	return -1
+}
+
+// mark fills likely from at on, unless too little is left for the vector routine.
+func (s *Search) mark(at int) bool {
+	last := len(s.Pattern) - 1
+	words := min((len(s.Data)-at-last)/64, len(s.likely))
+	if words <= 0 || !Vector() {
+		return false
+	}
+	likelyStartsAVX2(&s.likely[0], words, &s.Data[at], unsafe.StringData(s.Pattern), last)
+	s.start, s.end, s.marked = at, at+64*words, s.marked+64*words
+	return true
+}
