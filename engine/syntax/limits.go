@@ -80,8 +80,20 @@ func (g *Gauge) Wrap(pos diag.Pos) { g.sink(1, pos) }
 
 func (g *Gauge) sink(levels int, pos diag.Pos) {
 	if g.peak += levels; g.peak > MaxDepth {
-		diag.Abort(diag.LimitExceeded.At(pos, "the query nests more than %d levels deep", MaxDepth).
-			Suggest("Flatten it, or split it into steps"))
+		diag.Abort(TooDeep(pos))
+	}
+}
+
+// TooDeep is the fault of nesting beyond MaxDepth.
+func TooDeep(pos diag.Pos) *diag.Error {
+	return diag.LimitExceeded.At(pos, "the query nests more than %d levels deep", MaxDepth).
+		Suggest("Flatten it, or split it into steps")
+}
+
+// CheckWidth aborts if there are more than MaxWidth entries.
+func CheckWidth(entries int, pos diag.Pos) {
+	if entries > MaxWidth {
+		diag.Abort(diag.LimitExceeded.At(pos, "there are more than %d entries here", MaxWidth))
 	}
 }
 

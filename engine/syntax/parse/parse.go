@@ -6,6 +6,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/syntax/cypher"
 	"github.com/graphistry/libgfql/engine/syntax/document"
 	"github.com/graphistry/libgfql/engine/syntax/text"
 	"github.com/graphistry/libgfql/engine/syntax/wire"
@@ -22,7 +23,37 @@ func Query(source string) (syntax.Step, error) {
 	if inner := strings.TrimLeft(start, "[{"+space); len(inner) < len(start) && (inner == "" || strings.IndexByte(`"]}`, inner[0]) >= 0) {
 		return jsonOrText(source)
 	}
-	return text.Parse(source)
+	first := start[:syntax.WordLength(start)]
+	rest := strings.TrimLeft(start[len(first):], space)
+	applied := first != "" && (strings.HasPrefix(rest, "(") || strings.HasPrefix(rest, "=") || strings.HasPrefix(rest, "."))
+	switch {
+	case applied && first == "unwind":
+		return textOrCypher(source)
+	case applied && (first == "call" || !cypher.StartsClause(first)), strings.IndexByte("[{(#", start[0]) >= 0:
+		return text.Parse(source)
+	}
+	return asCypher(source)
+}
+
+func asCypher(source string) (syntax.Step, error) {
+	query, err := cypher.Parse(source)
+	if err != nil {
+		return nil, err
+	}
+	return query, nil
+}
+
+// textOrCypher parses what starts with unwind(, which both forms can.
+func textOrCypher(source string) (syntax.Step, error) {
+	step, textErr := text.Parse(source)
+	if textErr == nil {
+		return step, nil
+	}
+	step, cypherErr := asCypher(source)
+	if cypherErr == nil {
+		return step, nil
+	}
+	return nil, likelier(textErr, cypherErr)
 }
 
 // jsonOrText parses what starts like JSON, as {"a": n()} does too.

@@ -5,7 +5,6 @@ package python
 import (
 	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
@@ -194,15 +193,9 @@ func (l *Lexer) skipSpace() {
 }
 
 func (l *Lexer) skipWord() bool {
-	start := l.at
-	for l.at < len(l.text) {
-		char, size := utf8.DecodeRuneInString(l.text[l.at:])
-		if char != '_' && !unicode.IsLetter(char) && !unicode.IsDigit(char) && (char < utf8.RuneSelf || !unicode.IsMark(char)) {
-			break
-		}
-		l.at += size
-	}
-	return l.at > start
+	length := syntax.WordLength(l.text[l.at:])
+	l.at += length
+	return length > 0
 }
 
 func (l *Lexer) scanNumber() {

@@ -20,7 +20,7 @@ func filterDictionary(n document.Node, what string) []syntax.Expr {
 	if len(columns) == 0 {
 		return nil
 	}
-	checkWidth(len(columns), n.Pos)
+	syntax.CheckWidth(len(columns), n.Pos)
 	tests := make([]syntax.Expr, len(columns))
 	for i, column := range columns {
 		entry := n.Part(i)
@@ -131,7 +131,7 @@ func flattenAllOf(tests []syntax.Expr, column *syntax.Name, n document.Node) []s
 		} else {
 			tests = append(tests, test(column, part))
 		}
-		checkWidth(len(tests), n.Pos)
+		syntax.CheckWidth(len(tests), n.Pos)
 	}
 	return tests
 }
@@ -139,7 +139,7 @@ func flattenAllOf(tests []syntax.Expr, column *syntax.Name, n document.Node) []s
 // where reads same-path conditions, each like {"lt": {"left": "a.x", "right": "c.x"}}.
 func where(n document.Node) []syntax.Expr {
 	entries := as[value.List](n, "where", "a list of comparisons")
-	checkWidth(len(entries), n.Pos)
+	syntax.CheckWidth(len(entries), n.Pos)
 	var conditions []syntax.Expr
 	for i, entry := range entries {
 		condition := n.Part(i)

@@ -119,7 +119,7 @@ func (d *decoder) bindings(n document.Node, pos diag.Pos) *syntax.Let {
 func call(o object) *syntax.Call {
 	given := o.Field("params")
 	names := as[value.Map](given, "params", "a dictionary").Keys
-	checkWidth(len(names), given.Pos)
+	syntax.CheckWidth(len(names), given.Pos)
 	params := make([]syntax.Param, len(names))
 	for i, name := range names {
 		param := given.Part(i)
@@ -134,10 +134,4 @@ func (d *decoder) filter(o object, dictionaryKey, queryKey string) syntax.Filter
 		filter.Query = diag.Must(pandas.Parse(as[string](query, queryKey, "text"), query.Place, &d.gauge))
 	}
 	return filter
-}
-
-func checkWidth(entries int, pos diag.Pos) {
-	if entries > syntax.MaxWidth {
-		diag.Abort(diag.LimitExceeded.At(pos, "there are %d entries here, and the limit is %d", entries, syntax.MaxWidth))
-	}
 }

@@ -2,6 +2,8 @@ package syntax
 
 import (
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
 )
@@ -22,4 +24,14 @@ func Backticked(text string, pos diag.Pos) (name string, size int) {
 		diag.Abort(diag.Syntax.At(pos, "a name cannot hold a NUL character"))
 	}
 	return strings.ReplaceAll(name, "``", "`"), size
+}
+
+// WordLength returns the bytes of the letters, digits and underscores with which text starts.
+func WordLength(text string) int {
+	for offset, char := range text {
+		if char != '_' && !unicode.IsLetter(char) && !unicode.IsDigit(char) && (char < utf8.RuneSelf || !unicode.IsMark(char)) {
+			return offset
+		}
+	}
+	return len(text)
 }
