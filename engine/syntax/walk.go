@@ -54,13 +54,54 @@ func MapChildren(e Expr, f func(Expr) Expr) Expr {
 	return e
 }
 
+// EachChild calls f on the operands that MapChildren would, and allocates nothing.
+func EachChild(e Expr, f func(Expr)) {
+	each := func(children ...Expr) {
+		for _, child := range children {
+			if child != nil {
+				f(child)
+			}
+		}
+	}
+	switch e := e.(type) {
+	case *Property:
+		each(e.Subject)
+	case *Binary:
+		each(e.Left, e.Right)
+	case *Unary:
+		each(e.Operand)
+	case *Function:
+		each(e.Args...)
+	case *ListOf:
+		each(e.Items...)
+	case *MapOf:
+		each(e.Values...)
+	case *Index:
+		each(e.Subject, e.Index)
+	case *Slice:
+		each(e.Subject, e.From, e.To)
+	case *Case:
+		each(e.Subject)
+		each(e.Whens...)
+		each(e.Thens...)
+		each(e.Else)
+	case *Comprehension:
+		each(e.List, e.Where, e.Yield)
+	case *Quantifier:
+		each(e.List, e.Where)
+	case *Reduce:
+		each(e.Initial, e.List, e.Step)
+	case *HasLabels:
+		each(e.Subject)
+	case *Predicate:
+		each(e.Operand)
+	}
+}
+
 // Walk calls visit on e and, for as long as visit returns true, on its operands.
 func Walk(e Expr, visit func(Expr) bool) {
 	if e != nil && visit(e) {
-		MapChildren(e, func(child Expr) Expr {
-			Walk(child, visit)
-			return child
-		})
+		EachChild(e, func(child Expr) { Walk(child, visit) })
 	}
 }
 

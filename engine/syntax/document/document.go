@@ -65,27 +65,6 @@ func (p Place) Within(offset int) diag.Pos {
 	return p.Content.Plus(offset)
 }
 
-// Describe names the kind of a value for a message.
-func Describe(v value.Value) string {
-	switch v := v.(type) {
-	case nil:
-		return "null"
-	case bool:
-		return "a boolean"
-	case int64, uint64:
-		return "an integer"
-	case float64:
-		return "a float"
-	case string:
-		return "the text " + value.Quote(v)
-	case value.List:
-		return "a list"
-	case value.Map:
-		return "a dictionary"
-	}
-	return "a time"
-}
-
 // Builder assembles nested lists and maps on one stack, so that each is allocated once, at its size.
 type Builder struct {
 	keys   []string

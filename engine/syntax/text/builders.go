@@ -179,7 +179,7 @@ func textArgument(args document.Node, key string) string {
 	arg := args.Field(key)
 	text, ok := arg.Value.(string)
 	if !ok {
-		diag.Abort(diag.ParameterType.At(arg.Pos, "%s must be text, not %s", key, document.Describe(arg.Value)))
+		diag.Abort(diag.ParameterType.At(arg.Pos, "%s must be text, not %s", key, value.Describe(arg.Value)))
 	}
 	return text
 }

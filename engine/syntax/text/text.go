@@ -159,7 +159,7 @@ func keyText(key document.Node) string {
 	case bool:
 		return strconv.FormatBool(v)
 	}
-	diag.Abort(diag.Syntax.At(key.Pos, "a key must be text, not %s", document.Describe(key.Value)))
+	diag.Abort(diag.Syntax.At(key.Pos, "a key must be text, not %s", value.Describe(key.Value)))
 	return ""
 }
 

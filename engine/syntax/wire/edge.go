@@ -96,7 +96,7 @@ func (o object) count(key string, fallback int) int {
 			diag.Abort(diag.InvalidHops.At(field.Pos, "%s cannot be a parameter", key).Suggest("Write the number in the query"))
 		}
 	}
-	diag.Abort(diag.InvalidHops.At(field.Pos, "%s must be a whole number, not %s", key, document.Describe(field.Value)))
+	diag.Abort(diag.InvalidHops.At(field.Pos, "%s must be a whole number, not %s", key, value.Describe(field.Value)))
 	return 0
 }
 

@@ -24,7 +24,7 @@ func as[T any](n document.Node, what, want string) T {
 }
 
 func mistyped(n document.Node, what, want string) *diag.Error {
-	return diag.ParameterType.At(n.Pos, "%s must be %s, not %s", what, want, document.Describe(n.Value))
+	return diag.ParameterType.At(n.Pos, "%s must be %s, not %s", what, want, value.Describe(n.Value))
 }
 
 // object is a map whose keys have been checked. A field that is null counts as absent.

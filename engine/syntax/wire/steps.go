@@ -34,7 +34,7 @@ func (d *decoder) step(n document.Node) syntax.Step {
 		return &syntax.Chain{At: at, Steps: d.steps(n)}
 	case value.Map:
 	default:
-		diag.Abort(diag.InvalidChain.At(n.Pos, "expected a step, found %s", document.Describe(n.Value)).
+		diag.Abort(diag.InvalidChain.At(n.Pos, "expected a step, found %s", value.Describe(n.Value)).
 			Suggest("A step is such as n(), e_forward() or call('get_degrees')"))
 	}
 	switch kind := typeOf(n); kind {
@@ -70,7 +70,7 @@ func (d *decoder) step(n document.Node) syntax.Step {
 func (d *decoder) steps(n document.Node) []syntax.Step {
 	list, ok := n.Value.(value.List)
 	if !ok {
-		diag.Abort(diag.InvalidChain.At(n.Pos, "a chain is a list of steps, not %s", document.Describe(n.Value)).
+		diag.Abort(diag.InvalidChain.At(n.Pos, "a chain is a list of steps, not %s", value.Describe(n.Value)).
 			Suggest("Put the steps in square brackets"))
 	}
 	steps := make([]syntax.Step, 0, min(len(list), syntax.MaxSteps))

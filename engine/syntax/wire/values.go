@@ -116,7 +116,7 @@ func varColumn(n document.Node) *syntax.VarColumn {
 	text, _ := reference.Value.(string)
 	variable, column, _ := strings.Cut(text, ".")
 	if variable == "" || column == "" {
-		diag.Abort(diag.InvalidValue.At(n.Pos, "expected a step's name and a column, found %s", document.Describe(reference.Value)).
+		diag.Abort(diag.InvalidValue.At(n.Pos, "expected a step's name and a column, found %s", value.Describe(reference.Value)).
 			Suggest("Write it like 'a.x'; to compare with a constant, filter the step itself"))
 	}
 	return &syntax.VarColumn{At: syntax.At(n.Pos), Var: variable, Column: column}
