@@ -1,0 +1,21 @@
+package syntax
+
+import "slices"
+
+// Aggregates names Cypher's aggregating functions, in lower case.
+var Aggregates = []string{"avg", "collect", "count", "max", "min", "percentilecont", "percentiledisc", "stdev", "stdevp", "sum"}
+
+// IsAggregate reports whether e is a call of an aggregating function.
+func IsAggregate(e Expr) bool {
+	function, ok := e.(*Function)
+	return ok && slices.Contains(Aggregates, function.Name)
+}
+
+// HasAggregate reports whether e holds an aggregate, other than in a subquery.
+func HasAggregate(e Expr) (found bool) {
+	Walk(e, func(part Expr) bool {
+		found = found || IsAggregate(part)
+		return !found
+	})
+	return found
+}
