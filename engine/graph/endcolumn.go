@@ -15,20 +15,22 @@ type endColumn struct {
 }
 
 func (t *Topology) endColumn(run *kernel.Run, end End) *endColumn {
-	return t.columns[end].Get(run, func() *endColumn {
-		column, like := t.column(end), frame.ValueType(t.nodeColumn(run).Field.Type)
-		found := &endColumn{index: t.index(run)}
-		if !isEncoded(column) && column.PeekCodes() == nil {
-			found.ids = readIDs(run, column.Array(run), like)
-			return found
-		}
-		codes := column.Codes(run)
-		found.ids = readIDs(run, codes.Values, like)
-		nodeOfCode := kernel.Make[uint32](run, codes.Values.Len, "the nodes of encoded ids")
-		run.Parallel(len(nodeOfCode), 4*kernel.BlockRows, func(_, lo, hi int) { found.findRange(lo, nodeOfCode[lo:hi]) })
-		found.codes, found.nodeOfCode = codes.Rows, nodeOfCode
+	return t.columns[end].Get(run, func() *endColumn { return t.readColumn(run, t.column(end)) })
+}
+
+func (t *Topology) readColumn(run *kernel.Run, column *frame.Column) *endColumn {
+	like := frame.ValueType(t.nodeColumn(run).Field.Type)
+	found := &endColumn{index: t.index(run)}
+	if !isEncoded(column) && column.PeekCodes() == nil {
+		found.ids = readIDs(run, column.Array(run), like)
 		return found
-	})
+	}
+	codes := column.Codes(run)
+	found.ids = readIDs(run, codes.Values, like)
+	nodeOfCode := kernel.Make[uint32](run, codes.Values.Len, "the nodes of encoded ids")
+	run.Parallel(len(nodeOfCode), 4*kernel.BlockRows, func(_, lo, hi int) { found.findRange(lo, nodeOfCode[lo:hi]) })
+	found.codes, found.nodeOfCode = codes.Rows, nodeOfCode
+	return found
 }
 
 func isEncoded(column *frame.Column) bool {

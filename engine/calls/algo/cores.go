@@ -1,0 +1,99 @@
+package algo
+
+import (
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
+)
+
+// peelBatch is how many nodes' lists are fetched together, so that their cache misses overlap.
+const peelBatch = 64
+
+// CoreNumbers returns, for each node, the largest k such that it lies in a subgraph where every node has
+// at least k edges in the given direction. Parallel edges each count, and an undirected loop counts twice.
+//
+// It peels the nodes of least degree, level by level. A degree goes on falling after its node is peeled,
+// so it meets the level once at most, and the inner loop needs no test for whether the node remains.
+func CoreNumbers(run *kernel.Run, g *Graph, direction syntax.Direction) []uint32 {
+	const what = "core numbers"
+	out, in := g.Both(run)
+	counted, affected := []*Adjacency{out, in}, []*Adjacency{out, in}
+	if g.Directed && direction != syntax.Undirected {
+		counted, affected = counted[direction:][:1], affected[direction.Flip():][:1]
+	}
+	degrees := kernel.Scratch[uint32](run, g.Nodes, what)
+	remaining := kernel.Scratch[uint32](run, g.Nodes, what)
+	for v := range uint32(g.Nodes) {
+		remaining[v], degrees[v] = v, 0
+		for _, list := range counted {
+			degrees[v] += degree(list, v)
+		}
+	}
+	cores := filled[uint32](run, g.Nodes, kernel.None, what)
+	queue := kernel.Scratch[uint32](run, g.Nodes+1, what)
+	for head, tail := 0, 0; tail < g.Nodes; {
+		var level uint32
+		remaining, level = unpeeled(remaining, cores, degrees)
+		for _, v := range remaining {
+			queue[tail] = v
+			if degrees[v] == level {
+				tail++
+			}
+		}
+		first := head
+		// Once every node is queued, the rest of the peeling can change nothing.
+		for head < tail && tail < g.Nodes {
+			run.Poll()
+			batch := queue[head:min(head+peelBatch, tail)]
+			head += len(batch)
+			for _, list := range affected {
+				tail = peel(list, batch, degrees, level, queue, tail)
+			}
+		}
+		for _, v := range queue[first:tail] {
+			cores[v] = level
+		}
+	}
+	return cores
+}
+
+// unpeeled drops the peeled nodes from remaining, and finds the least degree of the others.
+func unpeeled(remaining, cores, degrees []uint32) (kept []uint32, least uint32) {
+	kept, least = remaining[:0], kernel.None
+	for _, v := range remaining {
+		if cores[v] == kernel.None {
+			kept, least = append(kept, v), min(least, degrees[v])
+		}
+	}
+	return kept, least
+}
+
+// peel takes the edges of a batch of nodes from their neighbours' degrees, and queues those that fall to level.
+func peel(list *Adjacency, batch, degrees []uint32, level uint32, queue []uint32, tail int) int {
+	var starts, ends, firsts [peelBatch]uint32
+	if len(list.Nodes) == 0 {
+		return tail
+	}
+	for i, v := range batch {
+		starts[i], ends[i] = list.Offsets[v], list.Offsets[v+1]
+	}
+	lastArc := uint32(len(list.Nodes) - 1)
+	for i := range batch {
+		firsts[i] = list.Nodes[min(starts[i], lastArc)] + list.Nodes[min(ends[i], lastArc)]
+	}
+	for i := range batch {
+		tail = lower(list.Nodes[starts[i]:ends[i]], degrees, level, queue, tail)
+	}
+	return tail
+}
+
+func lower(nodes, degrees []uint32, level uint32, queue []uint32, tail int) int {
+	for _, v := range nodes {
+		left := degrees[v] - 1
+		degrees[v] = left
+		if left == level {
+			queue[tail] = v
+			tail++
+		}
+	}
+	return tail
+}

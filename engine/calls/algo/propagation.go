@@ -1,0 +1,43 @@
+package algo
+
+import (
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
+)
+
+// Along directed cycles labels can chase each other for ever.
+const propagationSweeps = 200
+
+// LabelPropagation numbers communities from 0, in the order of their first nodes. In a random order, each
+// node takes the label that weighs most among the nodes that point at it, until every node has such a label
+// (Raghavan, Albert and Kumara, 2007).
+func LabelPropagation(run *kernel.Run, g *Graph, seed uint64) (labels []uint32, count int) {
+	in, random := newMatrix(run, g, syntax.Reverse), newRandom(seed)
+	labels = identity(run, g.Nodes, "communities")
+	votes := newTally(run, g.Nodes)
+	for sweep, settled := 0, false; !settled && sweep < propagationSweeps; sweep++ {
+		settled = true
+		order := shuffled(run, g.Nodes, random)
+		for _, v := range order {
+			run.Poll()
+			for arc := in.Offsets[v]; arc < in.Offsets[v+1]; arc++ {
+				votes.add(labels[in.Nodes[arc]], in.weight(arc))
+			}
+			own := votes.sums[labels[v]]
+			most, tied := own, 0
+			for _, label := range votes.keys {
+				if votes.sums[label] > most {
+					most, tied = votes.sums[label], 0
+				}
+				if votes.sums[label] == most && most > own {
+					if tied++; random.IntN(tied) == 0 {
+						labels[v], settled = label, false
+					}
+				}
+			}
+			votes.clear()
+		}
+		kernel.Discard(run, order)
+	}
+	return labels, renumber(run, labels, g.Nodes)
+}

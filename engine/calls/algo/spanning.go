@@ -1,0 +1,28 @@
+package algo
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/graphistry/libgfql/engine/kernel"
+)
+
+// SpanningForest returns the edges of a lightest forest that spans each weak component, by Kruskal's
+// algorithm. Of edges that weigh the same, the earlier is preferred.
+func SpanningForest(run *kernel.Run, g *Graph) *kernel.Set {
+	order := identity(run, g.Edges(), "a spanning tree")
+	if g.Weights != nil {
+		slices.SortFunc(order, func(a, b uint32) int {
+			run.Poll()
+			return cmp.Or(cmp.Compare(g.Weights[a], g.Weights[b]), cmp.Compare(a, b))
+		})
+	}
+	trees, kept := newForest(run, g.Nodes), run.Set(g.Edges())
+	for _, edge := range order {
+		run.Poll()
+		if trees.unite(g.Sources[edge], g.Targets[edge]) {
+			kept.Add(edge)
+		}
+	}
+	return kept
+}
