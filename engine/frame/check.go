@@ -70,7 +70,7 @@ func checkChunks(run *kernel.Run, chunks []*Array) {
 		}
 	})
 	for i, chunk := range chunks {
-		if chunk.Dictionary != nil && (i == 0 || !sameMemory(chunk.Dictionary, chunks[i-1].Dictionary)) {
+		if chunk.Dictionary != nil && (i == 0 || !SameMemory(chunk.Dictionary, chunks[i-1].Dictionary)) {
 			checkChunks(run, []*Array{chunk.Dictionary})
 		}
 		chunk.checkChildren(run)

@@ -30,6 +30,9 @@ type cells struct {
 	flat    kernel.Lazy[Array]
 	unified kernel.Lazy[unified]
 	codes   kernel.Lazy[Codes]
+	sample  kernel.Lazy[Array]
+	index   kernel.Lazy[Index]
+	usage   usage
 }
 
 // choice is the rows of a view, shared by the columns of a table that were taken together.

@@ -29,7 +29,7 @@ func (s *source) mergeDictionaries(run *kernel.Run) *unified {
 	var dictionaries []*Array
 	which := make([]int, len(s.chunks))
 	for i, chunk := range s.chunks {
-		if i == 0 || !sameMemory(chunk.Dictionary, s.chunks[i-1].Dictionary) {
+		if i == 0 || !SameMemory(chunk.Dictionary, s.chunks[i-1].Dictionary) {
 			dictionaries = append(dictionaries, chunk.Dictionary)
 		}
 		which[i] = len(dictionaries) - 1
@@ -156,8 +156,8 @@ func (j *job) remapIndices(part stretch) {
 	}
 }
 
-// sameMemory reports whether two arrays of one type are views of the very same buffers.
-func sameMemory(a, b *Array) bool {
+// SameMemory reports whether two arrays of one type are views of the very same buffers.
+func SameMemory(a, b *Array) bool {
 	if a == b || a == nil || b == nil {
 		return a == b
 	}
@@ -165,7 +165,7 @@ func sameMemory(a, b *Array) bool {
 	sameBits := func(x, y Bits) bool { return same(x.Bytes, y.Bytes) && x.Offset == y.Offset }
 	return a.Len == b.Len && same(a.Data, b.Data) && same(a.Offsets, b.Offsets) && sameBits(a.Valid, b.Valid) &&
 		sameBits(a.Bools, b.Bools) && slices.EqualFunc(a.Buffers, b.Buffers, same) &&
-		slices.EqualFunc(a.Children, b.Children, sameMemory) && sameMemory(a.Dictionary, b.Dictionary)
+		slices.EqualFunc(a.Children, b.Children, SameMemory) && SameMemory(a.Dictionary, b.Dictionary)
 }
 
 // Indirect returns the array that holds the values of a dictionary or run-end array, and the row

@@ -42,3 +42,6 @@ func minMaxAVX2(ids *uint32, lines int, lanes *[16]uint32)
 
 //go:noescape
 func likelyStartsAVX2(out *uint64, words int, data, pattern *byte, last int)
+
+//go:noescape
+func keepMaskedAVX2(rows *uint64, words int, cells, want, mask *[16]byte)

@@ -273,3 +273,35 @@ word:
 	JNZ  word
 	VZEROUPPER
 	RET
+
+// EQUAL_CELLS compares the halves of four cells. Unpacking leaves the cells in the order 0, 2, 1, 3.
+#define EQUAL_CELLS(i) \
+	VPAND       (64*(i))(SI), Y15, Y0; \
+	VPAND       (64*(i)+32)(SI), Y15, Y1; \
+	VPCMPEQQ    Y14, Y0, Y0; \
+	VPCMPEQQ    Y14, Y1, Y1; \
+	VPUNPCKLQDQ Y1, Y0, Y2; \
+	VPUNPCKHQDQ Y1, Y0, Y0; \
+	VPAND       Y2, Y0, Y0; \
+	VPERMQ      $0xd8, Y0, Y0; \
+	MERGE(VMOVMSKPD, 4*(i))
+
+TEXT ·keepMaskedAVX2(SB), NOSPLIT, $0-40
+	MOVQ           rows+0(FP), DI
+	MOVQ           words+8(FP), CX
+	MOVQ           cells+16(FP), SI
+	MOVQ           want+24(FP), AX
+	MOVQ           mask+32(FP), BX
+	VBROADCASTI128 (AX), Y14
+	VBROADCASTI128 (BX), Y15
+
+word:
+	XORL AX, AX
+	SIXTEEN(EQUAL_CELLS)
+	ANDQ AX, (DI)
+	ADDQ $1024, SI
+	ADDQ $8, DI
+	DECQ CX
+	JNZ  word
+	VZEROUPPER
+	RET

@@ -19,3 +19,4 @@ func offsetSigns32AVX2(unsafe.Pointer, int) uint32                      { return
 func offsetSigns64AVX2(unsafe.Pointer, int) uint32                      { return 0 }
 func minMaxAVX2(*uint32, int, *[16]uint32)                              {}
 func likelyStartsAVX2(*uint64, int, *byte, *byte, int)                  {}
+func keepMaskedAVX2(*uint64, int, *[16]byte, *[16]byte, *[16]byte)      {}

@@ -126,3 +126,15 @@ func TestMinMax(t *testing.T) {
 		require.Equal(t, [2]uint32{slices.Min(ids), slices.Max(ids)}, [2]uint32{least, greatest})
 	})
 }
+
+func TestKeepMasked(t *testing.T) {
+	want, mask := [16]byte{0: 1, 9: 2}, [16]byte{0: 0xff, 9: 0xff}
+	withBothTwins(t, func(random *rand.Rand, n int) {
+		cells := drawn(random, n, want, [16]byte{0: 1}, [16]byte{9: 2}, [16]byte{0: 1, 9: 2, 15: 7})
+		rows := marksOf(cells, func([16]byte) bool { return random.IntN(4) > 0 })
+		kept := marksOf(cells, func(cell [16]byte) bool { return cell[0] == 1 && cell[9] == 2 })
+		kept.And(rows)
+		KeepMasked(rows, cells, &want, &mask)
+		require.Equal(t, kept, rows)
+	})
+}

@@ -150,3 +150,24 @@ func (s *Search) mark(at int) bool {
 	s.start, s.end, s.marked = at, at+64*words, s.marked+64*words
 	return true
 }
+
+// KeepMasked keeps the rows whose 16 bytes equal want wherever mask is set; want is zero elsewhere.
+func KeepMasked(rows Bitmap, cells [][16]byte, want, mask *[16]byte) {
+	words := vectorWords(rows, len(cells))
+	if words > 0 {
+		keepMaskedAVX2(&rows[0], words, &cells[0], want, mask)
+	}
+	halves := func(cell *[16]byte) (low, high uint64) {
+		return binary.LittleEndian.Uint64(cell[:8]), binary.LittleEndian.Uint64(cell[8:])
+	}
+	wantLow, wantHigh := halves(want)
+	maskLow, maskHigh := halves(mask)
+	for at := 64 * words; at < len(cells); at += 64 {
+		var word uint64
+		for i := range cells[at:min(at+64, len(cells))] {
+			low, high := halves(&cells[at+i])
+			word |= bitOf((low&maskLow^wantLow)|(high&maskHigh^wantHigh) == 0) << (i & 63)
+		}
+		rows[at>>6] &= word
+	}
+}

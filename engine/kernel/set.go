@@ -76,14 +76,11 @@ func (s *Set) Fill() {
 // Summarise brings the summary up to date with Bits for the ids in [lo, hi).
 // lo is a multiple of BlockRows, and so is hi unless it is the bound.
 func (s *Set) Summarise(lo, hi int) {
-	for first, last := lo>>6, Words(hi); first < last; first += 64 {
-		var live uint64
-		for i, word := range s.Bits[first:min(first+64, last)] {
-			live |= (word | -word) >> 63 << (i & 63)
-		}
-		s.summary[first>>6] = live
-	}
+	InRange(s.summary[lo/BlockRows:], s.Bits[lo>>6:Words(hi)], 1, ^uint64(0))
 }
+
+// MayHold reports whether the block that starts at id lo may hold an id. A nil set holds all.
+func (s *Set) MayHold(lo int) bool { return s == nil || s.summary[lo/BlockRows] != 0 }
 
 // liveWords yields the index of each word of [lo, hi) that may be non-zero.
 func (s *Set) liveWords(lo, hi int) iter.Seq[int] {
