@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/graphistry/libgfql/engine/diag"
 )
@@ -33,6 +34,7 @@ type execution struct {
 	ctx     context.Context
 	done    <-chan struct{}
 	threads int
+	started time.Time
 	serial  uint64
 
 	memoryLimit int64
@@ -50,7 +52,7 @@ var runsStarted atomic.Uint64
 
 // NewRun starts a run that stops when ctx does. Close it to recycle its scratch.
 func NewRun(ctx context.Context, limits Limits) *Run {
-	run := &execution{ctx: ctx, done: ctx.Done(), threads: min(limits.Threads, MaxThreads), memoryLimit: limits.MemoryBytes}
+	run := &execution{ctx: ctx, done: ctx.Done(), started: time.Now(), threads: min(limits.Threads, MaxThreads), memoryLimit: limits.MemoryBytes}
 	run.serial = runsStarted.Add(1)
 	if run.threads <= 0 {
 		run.threads = min(runtime.GOMAXPROCS(0), MaxThreads)
@@ -73,6 +75,9 @@ func (r *Run) Serial() uint64 { return r.serial }
 
 // Context returns the context that the run stops with.
 func (r *Run) Context() context.Context { return r.ctx }
+
+// Started returns when the run began, which is the present for the whole of its query.
+func (r *Run) Started() time.Time { return r.started }
 
 // Threads returns how many workers Parallel may use; worker numbers are below it.
 func (r *Run) Threads() int { return r.threads }

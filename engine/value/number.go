@@ -38,21 +38,21 @@ func OfDecimal(unscaled *big.Int, scale int) Value {
 		exact.Mul(exact, power)
 	}
 	switch nearest, _ := exact.Float64(); {
-	case scale > 0 && !math.IsInf(nearest, 0) && ratioOf(nearest).Cmp(exact) == 0:
+	case scale > 0 && !math.IsInf(nearest, 0) && Ratio(nearest).Cmp(exact) == 0:
 		return nearest
 	case exact.IsInt() && exact.Num().IsInt64():
 		return exact.Num().Int64()
 	case exact.IsInt() && exact.Num().IsUint64():
 		return exact.Num().Uint64()
-	case !math.IsInf(nearest, 0) && ratioOf(nearest).Cmp(exact) == 0:
+	case !math.IsInf(nearest, 0) && Ratio(nearest).Cmp(exact) == 0:
 		return nearest
 	}
 	digits, _ := exact.FloatPrec()
 	return Decimal(exact.FloatString(digits))
 }
 
-// ratioOf returns a finite number exactly; a float with a fraction counts as what it prints as.
-func ratioOf(number Value) *big.Rat {
+// Ratio returns a finite number exactly; a float with a fraction counts as what it prints as.
+func Ratio(number Value) *big.Rat {
 	if float, ok := number.(float64); ok && float == math.Trunc(float) {
 		return new(big.Rat).SetFloat64(float)
 	}
@@ -132,7 +132,7 @@ func compareNumbers(a, b Value) Ordering {
 	if x != y || math.IsInf(x, 0) {
 		return compareNumbers(x, y)
 	}
-	return Ordering(ratioOf(a).Cmp(ratioOf(b)))
+	return Ordering(Ratio(a).Cmp(Ratio(b)))
 }
 
 // FormatFloat returns the shortest text that reads back as f, and never one that reads as an integer.

@@ -1,0 +1,105 @@
+package expr
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/value"
+)
+
+func conversionFunctions(define definer) {
+	conversion(define, "tointeger", value.IntKind, numeric|texts|booleans, toInteger)
+	conversion(define, "tofloat", value.FloatKind, numeric|texts, toFloat)
+	conversion(define, "toboolean", value.BoolKind, booleans|texts|integers, toBoolean)
+	conversion(define, "tostring", value.StringKind, numeric|texts|booleans|instants|durations, func(v value.Value) value.Value {
+		text, _ := value.Text(v)
+		return text
+	})
+}
+
+// conversion defines a function that refuses other kinds than accepted, one that makes them null,
+// and one that does so for each item of a list. convert returns null for a value that it cannot read.
+func conversion(define definer, name string, result value.Kind, accepted Kinds, convert func(value.Value) value.Value) {
+	orNull := func(v value.Value) value.Value {
+		if accepted.has(value.KindOf(v)) {
+			return convert(v)
+		}
+		return nil
+	}
+	signature := takes(result, accepted)
+	boxed := checked(name, signature, func(ev *evaluation, args []value.Value) value.Value {
+		converted := convert(args[0])
+		if nearest, ok := value.AsFloat(args[0]); ok && converted == nil && !math.IsNaN(nearest) && !math.IsInf(nearest, 0) {
+			ev.fail(diag.Arithmetic, "%s overflows a 64-bit integer", value.Describe(args[0]))
+		}
+		return converted
+	})
+	define.special(name, signature, func(c compiler, pos diag.Pos, args []*node) *node {
+		return c.apply(pos, result, func(ev *evaluation, n int, args []*Vector) *Vector {
+			if result == value.FloatKind {
+				if floats, valid, ok := args[0].Floats(ev.run); ok {
+					return OfFloats(floats, valid)
+				}
+			}
+			return boxed(ev, n, args)
+		}, args...)
+	})
+	define.scalar(name+"ornull", takes(result, anything), func(_ *evaluation, args []value.Value) value.Value { return orNull(args[0]) })
+	define.scalar(name+"list", takes(value.ListKind, lists), func(ev *evaluation, args []value.Value) value.Value {
+		converted := ev.newList(len(args[0].(value.List)), whatGrows)
+		for i, item := range args[0].(value.List) {
+			pollAt(ev.run, i)
+			converted = append(converted, orNull(item))
+		}
+		return converted
+	})
+}
+
+func toInteger(v value.Value) value.Value {
+	switch v := v.(type) {
+	case int64, uint64:
+		return v
+	case bool:
+		return int64(bit(v))
+	case value.Decimal:
+		return toInteger(string(v))
+	case string:
+		digits, fraction, _ := strings.Cut(strings.TrimSpace(v), ".")
+		if whole, err := strconv.ParseInt(digits, 10, 64); err == nil && strings.Trim(fraction, "0123456789") == "" {
+			return whole
+		}
+	}
+	if float, ok := toFloat(v).(float64); ok {
+		if whole, fits := value.WholeFloat(math.Trunc(float)); fits {
+			return whole
+		}
+	}
+	return nil
+}
+
+func toFloat(v value.Value) value.Value {
+	text, ok := v.(string)
+	if !ok {
+		return floatOf(v)
+	}
+	// Go would also read hexadecimal.
+	if float, err := strconv.ParseFloat(strings.TrimSpace(text), 64); (err == nil || math.IsInf(float, 0)) && !strings.ContainsAny(text, "xX_") {
+		return float
+	}
+	return nil
+}
+
+func toBoolean(v value.Value) value.Value {
+	text, ok := v.(string)
+	switch text = strings.TrimSpace(text); {
+	case !ok:
+		return v != false && v != int64(0)
+	case strings.EqualFold(text, "true"):
+		return true
+	case strings.EqualFold(text, "false"):
+		return false
+	}
+	return nil
+}

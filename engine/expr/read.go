@@ -1,0 +1,307 @@
+package expr
+
+import (
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/graphistry/libgfql/engine/frame"
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/value"
+)
+
+// Reader returns a function that boxes row i. Text that it returns may share the graph's memory.
+func (v *Vector) Reader(run *kernel.Run) func(i int) value.Value {
+	switch {
+	case v.form == constantForm || v.n == 0:
+		return func(int) value.Value { return v.constant }
+	case v.form == boxedForm:
+		return func(i int) value.Value { return v.boxed[i] }
+	}
+	var cell cellReader
+	switch v = v.nearby(run); {
+	case v.form == columnForm:
+		cell = newCellReader(run, v.column.Field, v.column.Array(run))
+	case v.kind == value.NodeKind:
+		cell = func(row int) value.Value { return value.Node(row) }
+	default:
+		cell = func(row int) value.Value { return value.Edge(row) }
+	}
+	return func(i int) value.Value {
+		if row := v.row(i); row != kernel.None {
+			return cell(int(row))
+		}
+		return nil
+	}
+}
+
+// Values boxes every row. The caller must not change the result.
+func (v *Vector) Values(run *kernel.Run) []value.Value {
+	if v.form == boxedForm {
+		return v.boxed
+	}
+	bytes := int64(v.n) * value.BoxBytes
+	run.Admit(bytes, whatGrows)
+	values, at := make([]value.Value, v.n), v.Reader(run)
+	unbounded := v.form == columnForm && (v.kind == value.ListKind || v.kind == value.MapKind || v.kind == value.AnyKind)
+	for i := range values {
+		pollAt(run, i)
+		if values[i] = at(i); unbounded {
+			bytes += value.Size(run, values[i])
+			run.Admit(bytes, whatGrows)
+		}
+	}
+	return values
+}
+
+// pollAt polls now and then in a loop whose rounds are short.
+func pollAt(run *kernel.Run, i int) {
+	if i&1023 == 0 {
+		run.Poll()
+	}
+}
+
+type number interface{ int64 | float64 }
+
+// numbers is a vector unboxed. A constant has one value and a mask of zero, so one loop serves both.
+type numbers[T number] struct {
+	values []T
+	mask   int
+	valid  kernel.Bitmap // nil when none is null
+}
+
+func (s *numbers[T]) at(i int) T     { return s.values[i&s.mask] }
+func (s *numbers[T]) has(i int) bool { return s.valid == nil || s.valid.Has(uint32(i)) }
+
+func constantNumbers[T number](v *Vector) (numbers[T], bool) {
+	if v.constant == nil {
+		return numbers[T]{values: []T{0}, valid: kernel.NewBitmap(v.n)}, true
+	}
+	constant, ok := v.constant.(T)
+	return numbers[T]{values: []T{constant}}, ok
+}
+
+// Ints returns v as int64, if its type is an integer that always fits. valid is nil when no row is
+// null. The caller must change neither.
+func (v *Vector) Ints(run *kernel.Run) (values []int64, valid kernel.Bitmap, ok bool) {
+	return spread(run, v, (*Vector).ints)
+}
+
+// Floats returns v as float64, if its type is a float or one that Ints takes. Otherwise it is as Ints.
+func (v *Vector) Floats(run *kernel.Run) (values []float64, valid kernel.Bitmap, ok bool) {
+	return spread(run, v, (*Vector).floats)
+}
+
+func spread[T number](run *kernel.Run, v *Vector, read func(*Vector, *kernel.Run) (numbers[T], bool)) ([]T, kernel.Bitmap, bool) {
+	typed, ok := read(v, run)
+	if ok && typed.mask == 0 {
+		run.Admit(kernel.SizeOf[T](v.n), whatGrows)
+		typed.values = slices.Repeat(typed.values, v.n)
+	}
+	return typed.values, typed.valid, ok
+}
+
+func (v *Vector) ints(run *kernel.Run) (numbers[int64], bool) {
+	if v.form == constantForm {
+		return constantNumbers[int64](v)
+	}
+	if v.form != columnForm || v.kind != value.IntKind {
+		return numbers[int64]{}, false
+	}
+	return widened[int64](run, v)
+}
+
+func (v *Vector) floats(run *kernel.Run) (numbers[float64], bool) {
+	if whole, ok := v.constant.(int64); ok {
+		return numbers[float64]{values: []float64{float64(whole)}}, true
+	}
+	if v.form == constantForm {
+		return constantNumbers[float64](v)
+	}
+	if v.form != columnForm || !v.kind.IsNumber() {
+		return numbers[float64]{}, false
+	}
+	return widened[float64](run, v)
+}
+
+// widened reads a column of numbers, or the ticks of a temporal column.
+func widened[To number](run *kernel.Run, v *Vector) (numbers[To], bool) {
+	v = v.decoded(run)
+	switch v.column.Field.Type.ID() {
+	case arrow.INT8:
+		return widen[int8, To](run, v), true
+	case arrow.INT16:
+		return widen[int16, To](run, v), true
+	case arrow.INT32, arrow.DATE32:
+		return widen[int32, To](run, v), true
+	case arrow.INT64, arrow.TIMESTAMP:
+		return widen[int64, To](run, v), true
+	case arrow.UINT8:
+		return widen[uint8, To](run, v), true
+	case arrow.UINT16:
+		return widen[uint16, To](run, v), true
+	case arrow.UINT32:
+		return widen[uint32, To](run, v), true
+	case arrow.FLOAT32:
+		return widen[float32, To](run, v), true
+	case arrow.FLOAT64:
+		return widen[float64, To](run, v), true
+	default:
+		return numbers[To]{}, false
+	}
+}
+
+func widen[From int8 | int16 | int32 | uint8 | uint16 | uint32 | float32 | number, To number](run *kernel.Run, v *Vector) numbers[To] {
+	if v.n == 0 {
+		return numbers[To]{mask: -1}
+	}
+	array := v.column.Array(run)
+	source, valid := frame.Values[From](array), v.validRows(array)
+	if v.rows == nil {
+		source = source[v.first:][:v.n]
+		if same, ok := any(source).([]To); ok {
+			return numbers[To]{same, -1, valid}
+		}
+	}
+	values := temporary[To](run, v.n)
+	if v.rows == nil {
+		for i, cell := range source {
+			values[i] = To(cell)
+		}
+	}
+	for i, row := range v.rows {
+		if int(row) < len(source) {
+			values[i] = To(source[row])
+		}
+	}
+	return numbers[To]{values, -1, valid}
+}
+
+// validRows returns which of v's rows of its array are not null, or nil if none is.
+func (v *Vector) validRows(array *frame.Array) kernel.Bitmap {
+	if array.Valid.Bytes != nil {
+		return v.gatherBits(array.Valid)
+	}
+	return v.chosenRows()
+}
+
+// chosenRows returns which of v's rows are not kernel.None, or nil if none is.
+func (v *Vector) chosenRows() (valid kernel.Bitmap) {
+	for i, row := range v.rows {
+		if row == kernel.None {
+			valid = withNull(valid, v.n, i)
+		}
+	}
+	return valid
+}
+
+func (v *Vector) gatherBits(bits frame.Bits) kernel.Bitmap {
+	gathered := kernel.NewBitmap(v.n)
+	if v.rows == nil {
+		bits.From(v.first).CopyTo(gathered, 0, v.n)
+	}
+	for i, row := range v.rows {
+		if row != kernel.None {
+			gathered[i>>6] |= bit(bits.Has(int(row))) << (i & 63)
+		}
+	}
+	return gathered
+}
+
+// bit compiles to a flag move, not a branch.
+func bit(set bool) uint64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// nearby spares a few rows of a long column the cost of checking and joining all of it.
+func (v *Vector) nearby(run *kernel.Run) *Vector {
+	const few, long = 64, 1 << 16
+	if v.form != columnForm || v.n > few || v.column.Len() < long || v.column.PeekArray() != nil {
+		return v
+	}
+	_, rows := v.Source(run)
+	gathered := OfArray(v.column.Gather(run, rows))
+	gathered.column.Field.Metadata, gathered.kind = v.column.Field.Metadata, v.kind
+	return gathered
+}
+
+// decoded returns v ready to be read from its column's Array: a dictionary column becomes rows of
+// its dictionary.
+func (v *Vector) decoded(run *kernel.Run) *Vector {
+	if v = v.nearby(run); v.form != columnForm || v.column.Field.Type.ID() != arrow.DICTIONARY {
+		return v
+	}
+	array := v.column.Array(run)
+	rows := temporary[uint32](run, v.n)
+	for i := range rows {
+		if rows[i] = v.row(i); rows[i] == kernel.None || array.IsNull(int(rows[i])) {
+			rows[i] = kernel.None
+		} else {
+			rows[i] = uint32(array.Index(int(rows[i])))
+		}
+	}
+	dictionary := frame.NewColumn("", array.Dictionary)
+	dictionary.Field.Metadata = v.column.Field.Metadata
+	return OfRows(dictionary, rows)
+}
+
+// Texts returns a function that reads row i and says whether it is not null, if v's kind is text.
+// The text may share the graph's memory.
+func (v *Vector) Texts(run *kernel.Run) (at func(i int) (string, bool), ok bool) {
+	if v.kind != value.StringKind {
+		return nil, false
+	}
+	if v = v.decoded(run); v.form == columnForm && v.n > 0 {
+		array := v.column.Array(run)
+		if text, ok := array.Text(); ok {
+			return func(i int) (string, bool) {
+				if row := v.row(i); row != kernel.None && !array.IsNull(int(row)) {
+					return text.At(int(row)), true
+				}
+				return "", false
+			}, true
+		}
+	}
+	boxed := v.Reader(run)
+	return func(i int) (string, bool) {
+		text, ok := boxed(i).(string)
+		return text, ok
+	}, true
+}
+
+// Valid returns which rows are not null, or nil if it is known that none is.
+func (v *Vector) Valid(run *kernel.Run) (valid kernel.Bitmap) {
+	switch v = v.decoded(run); {
+	case v.isNullConstant() || v.kind == value.NullKind:
+		return kernel.NewBitmap(v.n)
+	case v.form == constantForm || v.n == 0:
+		return nil
+	case v.form == elementForm:
+		return v.chosenRows()
+	case v.form == columnForm && v.kind != value.AnyKind && v.column.Field.Type.ID() != arrow.RUN_END_ENCODED:
+		return v.validRows(v.column.Array(run))
+	}
+	at := v.Reader(run)
+	for i := range v.n {
+		if pollAt(run, i); at(i) == nil {
+			valid = withNull(valid, v.n, i)
+		}
+	}
+	return valid
+}
+
+// bothValid returns the rows that neither bitmap, each of which may be nil, makes null.
+func bothValid(a, b kernel.Bitmap) kernel.Bitmap {
+	if a == nil {
+		return b
+	}
+	if b == nil {
+		return a
+	}
+	both := slices.Clone(a)
+	both.And(b)
+	return both
+}

@@ -1,0 +1,175 @@
+package expr
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/value"
+)
+
+const whatText = "a piece of text"
+
+// textsOrNull reads a vector of any kind as text; other values are null.
+func (v *Vector) textsOrNull(run *kernel.Run) func(i int) (string, bool) {
+	if at, ok := v.Texts(run); ok {
+		return at
+	}
+	at := v.Reader(run)
+	return func(i int) (string, bool) {
+		text, ok := at(i).(string)
+		return text, ok
+	}
+}
+
+func testText(run *kernel.Run, v *Vector, test func(text string) bool) truths {
+	at := v.textsOrNull(run)
+	return truthsOf(run, v.n, func(i int) value.Truth {
+		if text, ok := at(i); ok {
+			return value.TruthOf(test(text))
+		}
+		return value.Unknown
+	})
+}
+
+func testTexts(run *kernel.Run, a, b *Vector, test func(x, y string) bool) truths {
+	if y, ok := b.constant.(string); ok {
+		return testText(run, a, func(x string) bool { return test(x, y) })
+	}
+	left, right := a.textsOrNull(run), b.textsOrNull(run)
+	return truthsOf(run, a.n, func(i int) value.Truth {
+		x, xOK := left(i)
+		if y, yOK := right(i); xOK && yOK {
+			return value.TruthOf(test(x, y))
+		}
+		return value.Unknown
+	})
+}
+
+// textTest compiles STARTS WITH, ENDS WITH, CONTAINS and =~, which are null for anything but text.
+func (c compiler) textTest(pos diag.Pos, op syntax.Op, left, right *node) *node {
+	for _, side := range []*node{left, right} {
+		if !c.isCypher() {
+			expect(side, "an operand of "+op.String(), texts)
+		} else if side.column != nil && !texts.Allows(side.kind) {
+			c.run.Warn(diag.TypeMismatch.Reason, op.String()+" is null for "+side.describe()+", which is not text")
+		}
+	}
+	test := strings.Contains
+	switch op {
+	case syntax.StartsWith:
+		test = strings.HasPrefix
+	case syntax.EndsWith:
+		test = strings.HasSuffix
+	case syntax.RegexMatch:
+		return c.regexMatch(pos, left, right)
+	}
+	return c.apply(pos, value.BoolKind, func(ev *evaluation, _ int, args []*Vector) *Vector {
+		return testTexts(ev.run, args[0], args[1], test).answer(c.Dialect)
+	}, left, right)
+}
+
+func (ev *evaluation) joinTexts(a, b string) string {
+	ev.run.Admit(int64(len(a)+len(b)), whatText)
+	return a + b
+}
+
+// ofText defines a function from text to text that is at most a few times as long.
+func (d definer) ofText(names string, f func(string) string) {
+	d.scalar(names, takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
+		ev.run.Admit(3*int64(len(args[0].(string))), whatText)
+		return f(args[0].(string))
+	})
+}
+
+// ofTrimmed defines the functions that strip white space, or given characters, from either end or both.
+func (d definer) ofTrimmed(both, left, right string) {
+	for names, trim := range map[string]func(string, func(rune) bool) string{both: strings.TrimFunc, left: strings.TrimLeftFunc, right: strings.TrimRightFunc} {
+		d.scalar(names, takes(value.StringKind, texts).optionally(texts), func(ev *evaluation, args []value.Value) value.Value {
+			if len(args) == 1 {
+				return trim(args[0].(string), isSpace)
+			}
+			return trim(args[0].(string), func(r rune) bool {
+				ev.run.Poll()
+				return strings.ContainsRune(args[1].(string), r)
+			})
+		})
+	}
+}
+
+// isSpace is Python's str.isspace for one character.
+func isSpace(r rune) bool { return unicode.IsSpace(r) || 0x1c <= r && r <= 0x1f }
+
+// skipCharacters returns the offset in bytes of the character at n, or the length of text.
+func skipCharacters(text string, n int) int {
+	for offset := range text {
+		if n == 0 {
+			return offset
+		}
+		n--
+	}
+	return len(text)
+}
+
+func (ev *evaluation) count(v value.Value, what string) int {
+	n := saturated(v)
+	if n < 0 {
+		ev.fail(diag.FunctionArgument, "%s cannot be negative, and is %d", what, n)
+	}
+	return n
+}
+
+func replace(ev *evaluation, args []value.Value) value.Value {
+	text, old, replacement := args[0].(string), args[1].(string), args[2].(string)
+	grown, ok := multiplyInts(int64(strings.Count(text, old)), int64(len(replacement)))
+	if !ok {
+		grown = -1 - int64(len(text))
+	}
+	ev.run.Admit(int64(len(text))+grown, whatText)
+	return strings.ReplaceAll(text, old, replacement)
+}
+
+func split(ev *evaluation, args []value.Value) value.Value {
+	parts := value.List{args[0]}
+	for _, delimiter := range itemsOrSelf(args[1]) {
+		if ev.check(delimiter, "a delimiter", texts); delimiter == nil {
+			return nil
+		}
+		ev.run.Admit(2*value.BoxBytes*int64(len(parts)+strings.Count(args[0].(string), delimiter.(string))), "the list that split makes")
+		var finer value.List
+		for _, part := range parts {
+			for piece := range strings.SplitSeq(part.(string), delimiter.(string)) {
+				pollAt(ev.run, len(finer))
+				finer = append(finer, piece)
+			}
+		}
+		parts = finer
+	}
+	return parts
+}
+
+func textFunctions(define definer) {
+	define.ofText("tolower lower", toLower)
+	define.ofText("toupper upper", toUpper)
+	define.ofTrimmed("trim btrim", "ltrim", "rtrim")
+	define.scalar("replace", takes(value.StringKind, texts, texts, texts), replace)
+	define.scalar("split", takes(value.ListKind, texts, texts|lists), split)
+	define.scalar("substring", takes(value.StringKind, texts, integers).optionally(integers), func(ev *evaluation, args []value.Value) value.Value {
+		text := args[0].(string)
+		if text = text[skipCharacters(text, ev.count(args[1], "the start of a substring")):]; len(args) > 2 {
+			return text[:skipCharacters(text, ev.count(args[2], "the length of a substring"))]
+		}
+		return text
+	})
+	define.scalar("left", takes(value.StringKind, texts, integers), func(ev *evaluation, args []value.Value) value.Value {
+		text := args[0].(string)
+		return text[:skipCharacters(text, ev.count(args[1], "the length for left"))]
+	})
+	define.scalar("right", takes(value.StringKind, texts, integers), func(ev *evaluation, args []value.Value) value.Value {
+		text := args[0].(string)
+		return text[skipCharacters(text, max(0, utf8.RuneCountInString(text)-ev.count(args[1], "the length for right"))):]
+	})
+}
