@@ -23,16 +23,27 @@ func Query(source string) (syntax.Step, error) {
 	if inner := strings.TrimLeft(start, "[{"+space); len(inner) < len(start) && (inner == "" || strings.IndexByte(`"]}`, inner[0]) >= 0) {
 		return jsonOrText(source)
 	}
-	first := start[:syntax.WordLength(start)]
-	rest := strings.TrimLeft(start[len(first):], space)
-	applied := first != "" && (strings.HasPrefix(rest, "(") || strings.HasPrefix(rest, "=") || strings.HasPrefix(rest, "."))
-	switch {
-	case applied && first == "unwind":
+	if strings.HasPrefix(start, "unwind(") {
 		return textOrCypher(source)
-	case applied && (first == "call" || !cypher.StartsClause(first)), strings.IndexByte("[{(#", start[0]) >= 0:
+	}
+	if isTextForm(start) {
 		return text.Parse(source)
 	}
 	return asCypher(source)
+}
+
+// isTextForm reports whether a query starts with a bracket, a comment, a builder or an option.
+func isTextForm(start string) bool {
+	first := start[:syntax.WordLength(start)]
+	rest := strings.TrimLeft(start[len(first):], space)
+	switch {
+	case first == "":
+		return strings.IndexByte("[{#", start[0]) >= 0
+	case strings.HasPrefix(rest, "("):
+		adjacent := len(first)+len(rest) == len(start)
+		return adjacent && (first == "call" || !cypher.StartsClause(first))
+	}
+	return (strings.HasPrefix(rest, "=") || strings.HasPrefix(rest, ".")) && !cypher.StartsClause(first)
 }
 
 func asCypher(source string) (syntax.Step, error) {

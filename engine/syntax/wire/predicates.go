@@ -91,14 +91,19 @@ func unknownPredicate(n document.Node) *diag.Error {
 	if kind == "" {
 		return diag.MissingParameter.At(n.Pos, `a predicate needs a "type"`).Suggest(`Write it like {"type": "GT", "val": 1}`)
 	}
+	return diag.UnknownOperation.At(n.Field("type").Pos, "%s is not a type of predicate", value.Quote(kind)).
+		SuggestNearest(kind, append(predicateTypes(), operandTypes...))
+}
+
+func predicateTypes() []string {
 	known := slices.Concat(comparisonTypes, []string{
 		"IsIn", "IsNotIn", "Between", "IsNull", "NotNull", "IsNA", "NotNA", "Contains", "Startswith", "Endswith",
 		"Match", "Fullmatch", "ContainsAny", "ContainsAll", "Duplicated", "AllOf",
-	}, operandTypes)
+	})
 	for _, check := range syntax.Checks {
 		known = append(known, check.Kind)
 	}
-	return diag.UnknownOperation.At(n.Field("type").Pos, "%s is not a type of predicate", value.Quote(kind)).SuggestNearest(kind, known)
+	return known
 }
 
 func options(n document.Node) syntax.Expr {

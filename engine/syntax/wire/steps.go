@@ -1,6 +1,8 @@
 package wire
 
 import (
+	"slices"
+
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/document"
@@ -62,9 +64,17 @@ func (d *decoder) step(n document.Node) syntax.Step {
 		}
 		diag.Abort(diag.MissingParameter.At(n.Pos, `a step needs a "type"`).SuggestNearest("", stepTypes))
 	}
-	diag.Abort(diag.UnknownOperation.At(n.Field("type").Pos, "%s is not a type of step", value.Quote(typeOf(n))).
-		SuggestNearest(typeOf(n), stepTypes))
+	diag.Abort(unknownStep(n))
 	return nil
+}
+
+func unknownStep(n document.Node) *diag.Error {
+	kind := typeOf(n)
+	fault := diag.UnknownOperation.At(n.Field("type").Pos, "%s is not a type of step", value.Quote(kind))
+	if slices.Contains(predicateTypes(), kind) {
+		return fault.Suggest("A predicate belongs in a filter, as in n({'age': gt(30)})")
+	}
+	return fault.SuggestNearest(kind, stepTypes)
 }
 
 func (d *decoder) steps(n document.Node) []syntax.Step {
