@@ -77,7 +77,7 @@ func (p *parser) member(receiver syntax.Expr, start int) syntax.Expr {
 	}
 	called := p.Take("(")
 	if !called && accessor != "dt" {
-		diag.Abort(p.Expected("'(' after the method "+value.Quote(name.Text)).
+		diag.Abort(p.Expected("'(' after the method " + value.Quote(name.Text)).
 			Suggest("Put a column whose name has a dot in backticks; write a variable's column as @a.x"))
 	}
 	known, found := methods()[name.Text]
