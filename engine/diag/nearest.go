@@ -27,7 +27,7 @@ func Nearest(name string, known []string) (nearest string, found bool) {
 		return "", false
 	}
 	typed := []rune(strings.ToLower(name))
-	best := max(2, len(typed)/3) + 1
+	best := min(max(2, len(typed)/3)+1, len(typed)) // replacing every letter is no slip
 	for _, candidate := range known {
 		if len(candidate) > longestCompared {
 			continue

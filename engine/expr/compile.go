@@ -66,6 +66,8 @@ func (c compiler) compile(e syntax.Expr) *node {
 		return c.call(e)
 	case *syntax.Predicate:
 		return c.predicate(e)
+	case *syntax.Deferred:
+		return c.predicate(e.Resolve(diag.Must(Evaluate(c.run, e.Args, c.Scope))))
 	case *syntax.Case:
 		return c.caseOf(e)
 	case *syntax.ListOf:

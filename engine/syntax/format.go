@@ -94,7 +94,9 @@ func (p *printer) expr(e Expr) {
 	case *Function:
 		p.function(e)
 	case *Predicate:
-		p.predicate(e)
+		p.predicate(e, nil)
+	case *Deferred:
+		p.predicate(&e.Predicate, e.Args)
 	case *HasLabels:
 		p.operand(e.Subject)
 		p.names(":", e.Labels, ":")
@@ -162,22 +164,18 @@ func (p *printer) function(e *Function) {
 	p.put(")")
 }
 
-func (p *printer) predicate(e *Predicate) {
+func (p *printer) predicate(e *Predicate, deferredArgs Expr) {
 	p.put(e.Kind, "(", e.Operand)
+	p.optional(", ", deferredArgs)
 	for _, arg := range e.Args {
 		p.put(", ")
 		p.value(arg)
 	}
-	option := func(set bool, text string) {
-		if set {
-			p.put(", ", text)
-		}
-	}
-	option(e.IgnoreCase, "case=false")
-	option(e.Regex, "regex=true")
-	option(e.Flags != 0, "flags="+strconv.Itoa(e.Flags))
-	option(e.IfNull, "na=true")
-	option(e.Keep != "", "keep="+e.Keep)
+	p.when(e.IgnoreCase, ", case=false")
+	p.when(e.Regex, ", regex=true")
+	p.when(e.Flags != 0, ", flags="+strconv.Itoa(e.Flags))
+	p.when(e.IfNull, ", na=true")
+	p.when(e.Keep != "", ", keep="+e.Keep)
 	p.put(")")
 }
 

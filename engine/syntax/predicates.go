@@ -1,6 +1,8 @@
 package syntax
 
 import (
+	"slices"
+
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/value"
 )
@@ -32,27 +34,57 @@ var Checks = [...]Check{
 	{"IsYearStart", "is_year_start", "dt"},
 }
 
-// Matching completes a predicate on text with its pattern, or list of patterns. Only Contains
-// chooses whether they are regular expressions. It aborts if they are not constant text.
-func Matching(predicate Predicate, patterns Expr) Expr {
-	predicate.Regex = predicate.Kind == "Match" || predicate.Kind == "Fullmatch" || predicate.Kind == "Contains" && predicate.Regex
-	literal, valid := patterns.(*Literal)
-	if valid {
-		if predicate.Args, valid = literal.Value.(value.List); !valid {
-			predicate.Args, valid = value.List{literal.Value}, true
+// Deferred is a Predicate whose patterns or listed values are parameters, and so arrive with each run.
+type Deferred struct {
+	At
+	Predicate Predicate
+	// Args is a Parameter, or a ListOf of parameters and literals.
+	Args Expr
+}
+
+// Resolve returns the predicate for the value of Args. It aborts if that is of the wrong kind.
+func (d *Deferred) Resolve(args value.Value) *Predicate {
+	predicate := d.Predicate
+	list, valid := args.(value.List)
+	want := "a list"
+	if predicate.Kind != "ContainsAny" && predicate.Kind != "ContainsAll" {
+		if !valid {
+			list = value.List{args}
 		}
-	}
-	for _, pattern := range predicate.Args {
-		_, isText := pattern.(string)
-		valid = valid && isText
+		want, valid = "text, or a list of texts", !slices.ContainsFunc(list, func(v value.Value) bool { return value.KindOf(v) != value.StringKind })
 	}
 	if !valid {
-		diag.Abort(diag.ParameterType.At(patterns.Pos(), "the pattern of %s must be text, or a list of texts", predicate.Kind))
+		diag.Abort(diag.ParameterType.At(d.Args.Pos(), "%s needs %s, not %s", predicate.Kind, want, value.Describe(args)))
 	}
+	predicate.Args = list
+	return &predicate
+}
+
+// WithArgs completes a predicate with its patterns or listed values. It aborts if they read a column.
+func WithArgs(predicate Predicate, args Expr) Expr {
+	deferred := &Deferred{predicate.At, predicate, args}
+	if literal, ok := args.(*Literal); ok {
+		return deferred.Resolve(literal.Value)
+	}
+	Walk(args, func(part Expr) bool {
+		switch part.(type) {
+		case *Literal, *Parameter, *ListOf:
+		default:
+			diag.Abort(diag.ParameterType.At(part.Pos(), "%s takes only constants and parameters", predicate.Kind))
+		}
+		return true
+	})
+	return deferred
+}
+
+// Matching is WithArgs for a predicate on text. Only Contains chooses whether its patterns are
+// regular expressions.
+func Matching(predicate Predicate, patterns Expr) Expr {
+	predicate.Regex = predicate.Kind == "Match" || predicate.Kind == "Fullmatch" || predicate.Kind == "Contains" && predicate.Regex
 	if predicate.Flags < 0 {
 		diag.Abort(diag.InvalidValue.At(predicate.Pos(), "the flags of %s cannot be negative", predicate.Kind))
 	}
-	return &predicate
+	return WithArgs(predicate, patterns)
 }
 
 // Duplicated returns the predicate of that name. It aborts unless keep is as in pandas, or null.
@@ -93,14 +125,4 @@ func Placed(err error, pos diag.Pos) error {
 		placed.Pos = pos
 	}
 	return &placed
-}
-
-// Listing completes a predicate with the values that it lists. It aborts if they are not constants.
-func Listing(predicate Predicate, options Expr) Expr {
-	literal, constant := options.(*Literal)
-	if !constant {
-		diag.Abort(diag.ParameterType.At(options.Pos(), "the options of %s must be a list of constants", predicate.Kind))
-	}
-	predicate.Args, _ = literal.Value.(value.List)
-	return &predicate
 }

@@ -50,6 +50,10 @@ func MapChildren(e Expr, f func(Expr) Expr) Expr {
 		copied := *e
 		copied.Operand = f(e.Operand)
 		return &copied
+	case *Deferred:
+		copied := *e
+		copied.Predicate.Operand, copied.Args = f(e.Predicate.Operand), f(e.Args)
+		return &copied
 	}
 	return e
 }
@@ -95,6 +99,8 @@ func EachChild(e Expr, f func(Expr)) {
 		each(e.Subject)
 	case *Predicate:
 		each(e.Operand)
+	case *Deferred:
+		each(e.Predicate.Operand, e.Args)
 	}
 }
 

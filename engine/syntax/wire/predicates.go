@@ -54,7 +54,7 @@ func predicate(column *syntax.Name, n document.Node) syntax.Expr {
 	case "IsNotIn":
 		return syntax.NotIn(at, column, options(n))
 	case "ContainsAny", "ContainsAll":
-		return syntax.Listing(syntax.Predicate{At: at, Kind: kind, Operand: column}, options(n))
+		return syntax.WithArgs(syntax.Predicate{At: at, Kind: kind, Operand: column}, options(n))
 	case "Between":
 		o := open(n, kind, "lower", "upper", "inclusive")
 		inclusive := o.flag("inclusive", true)
