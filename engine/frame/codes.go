@@ -120,6 +120,7 @@ func (e *encoder) lookUpThenAdd(lo, hi int) {
 
 // lookUp writes the code, or kernel.None, of each row from at on, and reports whether all had one.
 func (e *encoder) lookUp(keys []uint64, at int) bool {
+	e.prefetch(keys)
 	out, slots, all := e.Rows[at:][:len(keys)], e.table.slots, true
 	hashed, nullable := e.keys.hashed, e.keys.array.Valid.Bytes != nil
 	for i, key := range keys {
@@ -132,6 +133,31 @@ func (e *encoder) lookUp(keys []uint64, at int) bool {
 		out[i] = code
 	}
 	return all
+}
+
+// prefetch asks for the keys' slots, and then for the text that hashed keys will be compared with.
+func (e *encoder) prefetch(keys []uint64) {
+	if e.Count() < 4096 {
+		return
+	}
+	var batch [keyBatch]uint32
+	places := batch[:len(keys)]
+	for i, key := range keys {
+		places[i] = uint32(e.table.home(key))
+	}
+	if kernel.Prefetch(e.table.slots, places, 0); !e.keys.hashed {
+		return
+	}
+	codes := places[:0]
+	for _, key := range keys {
+		if key >= hashedKey {
+			if found := e.table.find(key, func(uint32) bool { return true }); found.code != 0 {
+				codes = append(codes, found.code-1)
+			}
+		}
+	}
+	kernel.Gather(codes, e.First, codes, 0)
+	e.keys.text.prefetch(codes)
 }
 
 func (e *encoder) find(key uint64, row int) uint32 {
@@ -152,7 +178,8 @@ func (e *encoder) add(lo, hi int, onlyMissed bool) {
 		}
 		e.First = kernel.Grow(e.run, e.First, count, encoded)
 		if !onlyMissed {
-			for i, key := range e.keys.fill(batch[:count], at) {
+			e.prefetch(e.keys.fill(batch[:count], at))
+			for i, key := range batch[:count] {
 				e.addRow(key, at+i)
 			}
 			continue

@@ -69,6 +69,8 @@ type job struct {
 	width, offsetWidth int
 	// textAt holds the bytes of text in each morsel after the first pass, and then where they go.
 	textAt []int
+	// lengths is scratch for kernel.TextGather.
+	lengths []uint8
 	// remap turns each chunk's dictionary indices into those of out.
 	remap [][]uint32
 }
@@ -92,6 +94,11 @@ func (g gatherer) perform(jobs []job) {
 	}
 	if anyText {
 		g.pass(jobs, (*job).copyText)
+	}
+	for i := len(jobs) - 1; i >= 0; i-- {
+		if jobs[i].lengths != nil {
+			kernel.Discard(g.run, jobs[i].lengths)
+		}
 	}
 }
 
@@ -125,6 +132,7 @@ func (g gatherer) prepare(j *job) {
 	case textLayout:
 		j.out.Offsets = g.bytes((n + 1) * j.offsetWidth)
 		j.out.offsets().set(0, 0)
+		j.lengths = kernel.Scratch[uint8](g.run, n, gathered)
 		j.textAt = make([]int, len(j.picks.bounds)+1)
 	case viewLayout:
 		j.textAt = make([]int, len(j.picks.bounds)+1)
@@ -153,8 +161,10 @@ func (j *job) firstPass(morsel int) {
 		case part.array == nil:
 		case j.kind == boolLayout:
 			gatherBits(j.out.Bools, part.array.Bools, part)
+		case j.kind == textLayout && j.offsetWidth == 4:
+			j.textAt[morsel] += measureText[int32](j, part)
 		case j.kind == textLayout:
-			j.textAt[morsel] += j.measureText(part)
+			j.textAt[morsel] += measureText[int64](j, part)
 		}
 	}
 	if j.kind == dictionaryLayout && j.from.unchecked && j.remap == nil {

@@ -9,17 +9,18 @@ import (
 // maxOffset32 is the most that 32-bit offsets reach. Tests lower it.
 var maxOffset32 = math.MaxInt32
 
-func (j *job) measureText(part stretch) int {
-	from := part.array
-	var bytes int
-	var fit bool
-	if j.offsetWidth == 4 {
-		bytes, fit = kernel.MeasureText(kernel.Cast[int32](from.Offsets), len(from.Data), part.rows, part.base)
-	} else {
-		bytes, fit = kernel.MeasureText(kernel.Cast[int64](from.Offsets), len(from.Data), part.rows, part.base)
+func textGather[O kernel.Offset](j *job, part stretch) kernel.TextGather[O] {
+	return kernel.TextGather[O]{
+		Offsets: kernel.Cast[O](part.array.Offsets), Data: part.array.Data, Rows: part.rows, Base: part.base,
+		Ends: kernel.Cast[O](j.out.Offsets)[1+part.at:], Lengths: j.lengths[part.at:],
 	}
+}
+
+func measureText[O kernel.Offset](j *job, part stretch) int {
+	gather := textGather[O](j, part)
+	bytes, fit := gather.Measure()
 	if !fit {
-		badOffsets(from)
+		badOffsets(part.array)
 	}
 	return bytes
 }
@@ -78,8 +79,9 @@ func copyStrings[O kernel.Offset](j *job, morsel int) {
 	out, ends := j.out.Data[:j.textAt[morsel+1]], kernel.Cast[O](j.out.Offsets)[1:]
 	at := start
 	for part := range j.from.stretches(j.picks, morsel) {
-		if from := part.array; from != nil {
-			at = kernel.GatherText(out, at, ends[part.at:], from.Data, kernel.Cast[O](from.Offsets), part.rows, part.base)
+		if part.array != nil {
+			gather := textGather[O](j, part)
+			at = gather.Copy(out, at)
 			continue
 		}
 		for i := range part.rows {

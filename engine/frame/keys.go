@@ -180,3 +180,21 @@ func textKey(text string) uint64 {
 	copy(padded[:], text)
 	return shortKey(binary.LittleEndian.Uint64(padded[:]), len(text))
 }
+
+// prefetch asks for the text of at most keyBatch rows.
+func (t *Text) prefetch(rows []uint32) {
+	switch {
+	case t.Offsets32 != nil:
+		prefetchText(t.Offsets32, t.Data, rows)
+	case t.Offsets64 != nil:
+		prefetchText(t.Offsets64, t.Data, rows)
+	default:
+		kernel.Prefetch(t.Views, rows, 0)
+	}
+}
+
+func prefetchText[O kernel.Offset](offsets []O, data []byte, rows []uint32) {
+	var starts [keyBatch]O
+	kernel.Gather(starts[:], offsets, rows, 0)
+	kernel.Prefetch(data, starts[:len(rows)], 0)
+}

@@ -1,6 +1,9 @@
 package kernel
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
 // The gathers read from[row-base] for each of rows, without checking it:
 // the caller has proved, with MinMax or row by row, that all of them are there.
@@ -10,11 +13,38 @@ func pointerAt[T any](values []T, i int) *T {
 	return (*T)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(values)), uintptr(i)*unsafe.Sizeof(one)))
 }
 
+// Prefetch starts to bring values[index-base] into the second-level cache for each of indices.
+// That cache waits on several times as many misses at once as plain loads can.
+func Prefetch[T any, I uint32 | Offset](values []T, indices []I, base uint32) {
+	var one T
+	// Shorter arrays are likely to be there already.
+	if size := unsafe.Sizeof(one); len(indices) > 0 && uintptr(len(values))*size > 256<<10 && Vector() {
+		prefetchL2(uintptr(unsafe.Pointer(&values[0]))-uintptr(base)*size, size, unsafe.Pointer(&indices[0]), unsafe.Sizeof(indices[0]), len(indices))
+	}
+}
+
+// A gather works on gatherStep rows at a time, while those of the next two steps are on their way.
+const gatherStep = 64
+
+func prefetchAhead[T any, I uint32 | Offset](values []T, indices []I, at int, base uint32) {
+	lo, hi := at+2*gatherStep, min(at+3*gatherStep, len(indices))
+	if at == 0 {
+		lo = 0
+	}
+	// The processor follows a close, rising run by itself.
+	if lo < hi && uintptr(indices[hi-1]-indices[lo])*unsafe.Sizeof(values[0]) > 16*gatherStep {
+		Prefetch(values, indices[lo:hi], base)
+	}
+}
+
 // Gather copies the chosen values to out.
 func Gather[T any](out, from []T, rows []uint32, base uint32) {
 	out = out[:len(rows)]
 	i := 0
 	for ; i+4 <= len(rows); i += 4 {
+		if i%gatherStep == 0 {
+			prefetchAhead(from, rows, i, base)
+		}
 		four, to := (*[4]uint32)(unsafe.Pointer(pointerAt(rows, i))), (*[4]T)(unsafe.Pointer(pointerAt(out, i)))
 		to[0] = *pointerAt(from, int(four[0]-base))
 		to[1] = *pointerAt(from, int(four[1]-base))
@@ -40,47 +70,86 @@ func GatherBits(out Bitmap, at int, from []byte, skip int, rows []uint32, base u
 	}
 }
 
-// MeasureText returns the bytes in the chosen strings, and whether each lies within [0, limit].
-func MeasureText[O Offset](offsets []O, limit int, rows []uint32, base uint32) (bytes int, fit bool) {
+// TextGather copies chosen strings in two passes, between which the caller allocates their bytes.
+type TextGather[O Offset] struct {
+	Offsets []O
+	Data    []byte
+	Rows    []uint32
+	Base    uint32
+	// Ends has room for where each row ends in the output. Between the passes it holds where each starts
+	// in Data, and Lengths its length if that is below 255, so that Offsets is read only once.
+	Ends    []O
+	Lengths []uint8
+}
+
+// Measure returns the bytes in the strings, and whether they all lie within Data.
+func (g *TextGather[O]) Measure() (bytes int, fit bool) {
 	signs := 0
-	for _, row := range rows {
-		ends := (*[2]O)(unsafe.Pointer(pointerAt(offsets, int(row-base))))
-		start, end := int(ends[0]), int(ends[1])
-		bytes += end - start
-		signs |= start | end | (end - start) | (limit - end)
+	for lo := 0; lo < len(g.Rows); lo += gatherStep {
+		prefetchAhead(g.Offsets, g.Rows, lo, g.Base)
+		more, moreSigns := g.measureStep(lo, min(lo+gatherStep, len(g.Rows)))
+		bytes, signs = bytes+more, signs|moreSigns
 	}
 	return bytes, signs >= 0
 }
 
-// GatherText copies the chosen strings, which MeasureText has passed, to out[at:], writes where each
-// ends to ends, and returns where the last does. The rest of out may be overwritten.
-func GatherText[O Offset](out []byte, at int, ends []O, data []byte, offsets []O, rows []uint32, base uint32) int {
-	// Copying a fixed 16 or 32 bytes, and letting the next string overwrite the excess, beats a call.
-	const stride = 16
-	lastRead, lastWrite := len(data)-2*stride, len(out)-2*stride
-	ends = ends[:len(rows)]
-	for i := 0; i < len(rows); i++ {
-		// The inner loop makes no call, so that it keeps everything in registers.
-		for ; i < len(rows); i++ {
-			bounds := (*[2]O)(unsafe.Pointer(pointerAt(offsets, int(rows[i]-base))))
-			start := int(bounds[0])
-			length := int(bounds[1]) - start
-			if (2*stride-length)|(lastRead-start)|(lastWrite-at) < 0 {
-				break
+//go:noinline
+func (g *TextGather[O]) measureStep(lo, hi int) (bytes, signs int) {
+	rows := g.Rows[lo:hi]
+	offsets, base, limit, starts, lengths := g.Offsets, g.Base, len(g.Data), g.Ends[lo:][:len(rows)], g.Lengths[lo:][:len(rows)]
+	for i, row := range rows {
+		bounds := (*[2]O)(unsafe.Pointer(pointerAt(offsets, int(row-base))))
+		start, end := int(bounds[0]), int(bounds[1])
+		starts[i], lengths[i] = O(start), uint8(min(end-start, math.MaxUint8))
+		bytes += end - start
+		signs |= start | end | (end - start) | (limit - end)
+	}
+	return bytes, signs
+}
+
+// Copy writes strings that Measure has passed to out[at:], and returns where the last ends.
+// The rest of out may be overwritten.
+func (g *TextGather[O]) Copy(out []byte, at int) int {
+	starts := g.Ends[:len(g.Rows)]
+	for lo := 0; lo < len(starts); lo += gatherStep {
+		prefetchAhead(g.Data, starts, lo, 0)
+		for i, hi := lo, min(lo+gatherStep, len(starts)); i < hi; i++ {
+			if len(out)-at >= gatherStep*paddedText {
+				i, at = g.copyShort(&out[0], at, i, hi)
 			}
-			from, to := (*[2][stride]byte)(unsafe.Pointer(pointerAt(data, start))), (*[2][stride]byte)(unsafe.Pointer(pointerAt(out, at)))
-			to[0] = from[0]
-			if length > stride {
-				to[1] = from[1]
+			if i < hi {
+				length := O(g.Lengths[i])
+				if length == math.MaxUint8 {
+					length = g.Offsets[g.Rows[i]-g.Base+1] - starts[i]
+				}
+				at += copy(out[at:], g.Data[starts[i]:starts[i]+length])
+				starts[i] = O(at)
 			}
-			at += length
-			ends[i] = O(at)
-		}
-		if i < len(rows) {
-			row := rows[i] - base
-			at += copy(out[at:], data[offsets[row]:offsets[row+1]])
-			ends[i] = O(at)
 		}
 	}
 	return at
+}
+
+// Copying a fixed 16 or 32 bytes, and letting the next string overwrite the excess, beats a call.
+const paddedText = 32
+
+// copyShort copies rows from i on, and stops at hi or at the first that cannot be padded.
+//
+//go:noinline
+func (g *TextGather[O]) copyShort(out *byte, at, i, hi int) (next, end int) {
+	type padded = [2][paddedText / 2]byte
+	data, lastStart, ends, lengths := g.Data, len(g.Data)-paddedText, g.Ends, g.Lengths
+	for ; i < hi; i++ {
+		start, length := int(*pointerAt(ends, i)), int(*pointerAt(lengths, i))
+		if length > paddedText || start > lastStart {
+			break
+		}
+		from, to := (*padded)(unsafe.Pointer(pointerAt(data, start))), (*padded)(unsafe.Add(unsafe.Pointer(out), at))
+		if to[0] = from[0]; length > paddedText/2 {
+			to[1] = from[1]
+		}
+		at += length
+		*pointerAt(ends, i) = O(at)
+	}
+	return i, at
 }

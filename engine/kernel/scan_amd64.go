@@ -45,3 +45,8 @@ func likelyStartsAVX2(out *uint64, words int, data, pattern *byte, last int)
 
 //go:noescape
 func keepMaskedAVX2(rows *uint64, words int, cells, want, mask *[16]byte)
+
+// prefetchL2 reads the low 32 bits of each index.
+//
+//go:noescape
+func prefetchL2(values, valueSize uintptr, indices unsafe.Pointer, indexSize uintptr, count int)

@@ -12,6 +12,10 @@
 	BROADCAST X14, Y14; \
 	BROADCAST X15, Y15
 
+// AHEAD asks for the line that will be read some way on. Left to itself, the processor keeps
+// too few lines in flight to use the memory's bandwidth. A prefetch never faults.
+#define AHEAD(offset) PREFETCHT1 (8192+(offset))(SI)
+
 // MERGE moves one bit for each lane of Y0 into AX, from bit shift up.
 #define MERGE(MOVEMASK, shift) \
 	MOVEMASK Y0, BX; \
@@ -37,11 +41,13 @@ word: \
 	VZEROUPPER
 
 #define OUTSIDE8(i) \
+	AHEAD(32*(i)); \
 	VPSUBB   (32*(i))(SI), Y14, Y0; \
 	VPCMPGTB Y15, Y0, Y0; \
 	MERGE(VPMOVMSKB, 32*(i))
 
 #define OUTSIDE16(i) \
+	AHEAD(64*(i)); \
 	VPSUBW    (64*(i))(SI), Y14, Y0; \
 	VPSUBW    (64*(i)+32)(SI), Y14, Y1; \
 	VPCMPGTW  Y15, Y0, Y0; \
@@ -51,11 +57,13 @@ word: \
 	MERGE(VPMOVMSKB, 32*(i))
 
 #define OUTSIDE32(i) \
+	AHEAD(32*(i)); \
 	VPSUBD   (32*(i))(SI), Y14, Y0; \
 	VPCMPGTD Y15, Y0, Y0; \
 	MERGE(VMOVMSKPS, 8*(i))
 
 #define OUTSIDE64(i) \
+	AHEAD(32*(i)); \
 	VPSUBQ   (32*(i))(SI), Y14, Y0; \
 	VPCMPGTQ Y15, Y0, Y0; \
 	MERGE(VMOVMSKPD, 4*(i))
@@ -77,6 +85,7 @@ word: \
 #define NOT_AT_LEAST $0x19
 
 #define OUTSIDE_FLOAT32(i) \
+	AHEAD(32*(i)); \
 	VMOVUPS (32*(i))(SI), Y1; \
 	VCMPPS  NOT_AT_LEAST, Y14, Y1, Y0; \
 	VCMPPS  NOT_AT_MOST, Y15, Y1, Y1; \
@@ -84,6 +93,7 @@ word: \
 	MERGE(VMOVMSKPS, 8*(i))
 
 #define OUTSIDE_FLOAT64(i) \
+	AHEAD(32*(i)); \
 	VMOVUPD (32*(i))(SI), Y1; \
 	VCMPPD  NOT_AT_LEAST, Y14, Y1, Y0; \
 	VCMPPD  NOT_AT_MOST, Y15, Y1, Y1; \
@@ -177,6 +187,7 @@ TEXT ·highBitsAVX2(SB), NOSPLIT, $0-20
 	VPXOR Y1, Y1, Y1
 
 line:
+	AHEAD(0)
 	VPOR      (SI), Y0, Y0
 	VPOR      32(SI), Y1, Y1
 	ADDQ      $64, SI
@@ -192,6 +203,7 @@ line:
 #define OFFSET_SIGNS(SUBTRACT, MOVEMASK, width) \
 	VPXOR    Y0, Y0, Y0; \
 line: \
+	AHEAD(0); \
 	VMOVDQU  width(SI), Y1; \
 	VMOVDQU  (32+width)(SI), Y3; \
 	SUBTRACT (SI), Y1, Y2; \
@@ -228,6 +240,7 @@ TEXT ·minMaxAVX2(SB), NOSPLIT, $0-24
 	VMOVDQU (SI), Y1
 
 line:
+	AHEAD(0)
 	VMOVDQU (SI), Y2
 	VPMINUD 32(SI), Y2, Y3
 	VPMAXUD 32(SI), Y2, Y2
@@ -263,6 +276,7 @@ TEXT ·likelyStartsAVX2(SB), NOSPLIT, $0-40
 	VPBROADCASTB (DX)(R9*1), Y15
 
 word:
+	AHEAD(0)
 	THREE_BYTES(0, AX)
 	THREE_BYTES(32, BX)
 	MOVL AX, (DI)
@@ -276,6 +290,7 @@ word:
 
 // EQUAL_CELLS compares the halves of four cells. Unpacking leaves the cells in the order 0, 2, 1, 3.
 #define EQUAL_CELLS(i) \
+	AHEAD(64*(i)); \
 	VPAND       (64*(i))(SI), Y15, Y0; \
 	VPAND       (64*(i)+32)(SI), Y15, Y1; \
 	VPCMPEQQ    Y14, Y0, Y0; \
@@ -304,4 +319,20 @@ word:
 	DECQ CX
 	JNZ  word
 	VZEROUPPER
+	RET
+
+TEXT ·prefetchL2(SB), NOSPLIT, $0-40
+	MOVQ values+0(FP), DI
+	MOVQ valueSize+8(FP), BX
+	MOVQ indices+16(FP), SI
+	MOVQ indexSize+24(FP), DX
+	MOVQ count+32(FP), CX
+
+index:
+	MOVL       (SI), AX
+	IMULQ      BX, AX
+	PREFETCHT1 (DI)(AX*1)
+	ADDQ       DX, SI
+	DECQ       CX
+	JNZ        index
 	RET

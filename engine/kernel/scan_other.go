@@ -20,3 +20,4 @@ func offsetSigns64AVX2(unsafe.Pointer, int) uint32                      { return
 func minMaxAVX2(*uint32, int, *[16]uint32)                              {}
 func likelyStartsAVX2(*uint64, int, *byte, *byte, int)                  {}
 func keepMaskedAVX2(*uint64, int, *[16]byte, *[16]byte, *[16]byte)      {}
+func prefetchL2(uintptr, uintptr, unsafe.Pointer, uintptr, int)         {}

@@ -126,6 +126,9 @@ func (a *axis) locate(constant value.Value, dialect syntax.Dialect) (place, bool
 	case string:
 		if (timestamps || a.kind == value.DateKind) && dialect != syntax.CypherDialect {
 			if parsed, err := value.ParseTemporal(c); err == nil {
+				if date, ok := parsed.(value.Date); ok && timestamps {
+					parsed = date.At(0)
+				}
 				return a.locate(parsed, dialect)
 			}
 		}

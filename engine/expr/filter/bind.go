@@ -55,11 +55,11 @@ func (b *binder) labelAsType(e syntax.Expr) syntax.Expr {
 	if !ok {
 		return nil
 	}
-	label, isLabel := strings.CutPrefix(name.Name, "label__")
-	if !isLabel || b.table.Column(name.Name) != nil || b.table.Column("type") == nil {
+	label, isLabel := strings.CutPrefix(name.Name, expr.LabelPrefix)
+	if !isLabel || b.table.Column(name.Name) != nil || b.table.Column(expr.TypeColumn) == nil {
 		return nil
 	}
-	return &syntax.Binary{At: name.At, Op: syntax.Eq, Left: &syntax.Name{At: name.At, Name: "type"}, Right: &syntax.Literal{At: name.At, Value: label}}
+	return &syntax.Binary{At: name.At, Op: syntax.Eq, Left: &syntax.Name{At: name.At, Name: expr.TypeColumn}, Right: &syntax.Literal{At: name.At, Value: label}}
 }
 
 func (b *binder) withLabelsAsTypes(e syntax.Expr) syntax.Expr {
