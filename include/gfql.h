@@ -1,0 +1,297 @@
+/* libgfql: GFQL, the graph query language for dataframes, over Arrow tables.
+ *
+ * Calls.      A call that can fail returns a gfql_status. Outputs follow inputs and the error comes
+ *             last. On failure, outputs are NULL or zeroed and nothing but the error needs freeing.
+ * Text.       All text is UTF-8 and ends with a NUL.
+ * Ownership.  Pointers are borrowed for the call unless a function says that it consumes them.
+ *             What is consumed is consumed on failure too.
+ * Handles.    A handle is a token and points to nothing. A NULL, freed or foreign one is an error,
+ *             except that freeing NULL does nothing. Freeing a handle while another thread is in a
+ *             call on it is safe: that call finishes.
+ * Threads.    Graphs and queries never change, so any number of threads may use one at once.
+ * Fork.       A process forked after the library was loaded gets GFQL_FORKED from every call.
+ *             It may still read and release the Arrow arrays that it has.
+ * Signals.    To stop a call, use a gfql_cancel.
+ */
+#ifndef GFQL_H
+#define GFQL_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The Arrow C data and stream interfaces, under their standard guards. */
+
+#ifndef ARROW_C_DATA_INTERFACE
+#define ARROW_C_DATA_INTERFACE
+
+#define ARROW_FLAG_DICTIONARY_ORDERED 1
+#define ARROW_FLAG_NULLABLE 2
+#define ARROW_FLAG_MAP_KEYS_SORTED 4
+
+struct ArrowSchema {
+  const char *format;
+  const char *name;
+  const char *metadata;
+  int64_t flags;
+  int64_t n_children;
+  struct ArrowSchema **children;
+  struct ArrowSchema *dictionary;
+  void (*release)(struct ArrowSchema *);
+  void *private_data;
+};
+
+struct ArrowArray {
+  int64_t length;
+  int64_t null_count;
+  int64_t offset;
+  int64_t n_buffers;
+  int64_t n_children;
+  const void **buffers;
+  struct ArrowArray **children;
+  struct ArrowArray *dictionary;
+  void (*release)(struct ArrowArray *);
+  void *private_data;
+};
+
+#endif /* ARROW_C_DATA_INTERFACE */
+
+#ifndef ARROW_C_STREAM_INTERFACE
+#define ARROW_C_STREAM_INTERFACE
+
+struct ArrowArrayStream {
+  int (*get_schema)(struct ArrowArrayStream *, struct ArrowSchema *out);
+  int (*get_next)(struct ArrowArrayStream *, struct ArrowArray *out);
+  const char *(*get_last_error)(struct ArrowArrayStream *);
+  void (*release)(struct ArrowArrayStream *);
+  void *private_data;
+};
+
+#endif /* ARROW_C_STREAM_INTERFACE */
+
+#if defined(__GNUC__)
+#define GFQL_API __attribute__((visibility("default")))
+#else
+#define GFQL_API
+#endif
+
+/* ---- Versions ---- */
+
+/* Changes only if a released signature or constant does. It is the number in the soname. */
+#define GFQL_ABI_VERSION 1
+
+/* The library's release. */
+#define GFQL_VERSION "0.1.0"
+
+/* Returns the GFQL_ABI_VERSION that the library was built with. Any thread; works after fork. */
+GFQL_API uint32_t gfql_abi_version(void);
+
+/* Returns the GFQL_VERSION that the library was built with, as static text. Any thread. */
+GFQL_API const char *gfql_version(void);
+
+/* ---- Errors ---- */
+
+typedef int32_t gfql_status;
+
+#define GFQL_OK 0
+#define GFQL_INVALID_QUERY 1    /* the query is malformed, or does not fit the tables */
+#define GFQL_INVALID_DATA 2     /* a table is not valid Arrow, or its producer failed */
+#define GFQL_INVALID_ARGUMENT 3 /* a bad handle, pointer or option */
+#define GFQL_CANCELLED 4
+#define GFQL_TIMEOUT 5
+#define GFQL_LIMIT 6 /* the memory limit, or another of the documented limits */
+#define GFQL_FORKED 7
+#define GFQL_INTERNAL 8
+
+/* Why a call failed. Pass NULL to have only the status.
+ *
+ * Every call overwrites the struct. After a failure no text in it is NULL, and it is owned by the
+ * caller: call release, from any thread. After a success it is all zeros. */
+typedef struct gfql_error {
+  gfql_status status;
+  const char *code;       /* the specification's number, such as "E301"; several faults share one */
+  const char *reason;     /* unique and stable, such as "column-not-found": branch on this */
+  const char *message;    /* for people */
+  const char *suggestion; /* how to mend it; may be empty */
+  const char *excerpt;    /* the query around the fault, above a line with a caret; may be empty */
+  int64_t offset;         /* in characters, from 0 */
+  int64_t line;           /* from 1; 0 if the fault has no place in the query */
+  int64_t column;         /* in characters, from 1 */
+  void (*release)(struct gfql_error *);
+  void *private_data;
+} gfql_error;
+
+/* Frees text that a call gave to the caller. Any thread; works after fork. */
+GFQL_API void gfql_text_free(char *text);
+
+/* ---- Cancellation ---- */
+
+/* Stops the calls that it is given to. Wherever one is taken, NULL means none. */
+typedef struct gfql_cancel gfql_cancel;
+
+/* *out is owned by the caller; free with gfql_cancel_free. Any thread. */
+GFQL_API gfql_status gfql_cancel_new(gfql_cancel **out, gfql_error *error);
+
+/* Makes every running and later call that has this token fail with GFQL_CANCELLED.
+ * Any thread, but not from inside a signal handler. */
+GFQL_API gfql_status gfql_cancel_trigger(gfql_cancel *cancel);
+
+/* Calls that have the token run on. Any thread. */
+GFQL_API gfql_status gfql_cancel_free(gfql_cancel *cancel);
+
+/* ---- Graphs ---- */
+
+/* A node table and an edge table. The result of a query is a graph too. */
+typedef struct gfql_graph gfql_graph;
+
+/* The names of the columns that tie a graph together. NULL stands for one that is not needed. */
+typedef struct gfql_keys {
+  const char *source;      /* of the edge table */
+  const char *destination; /* of the edge table */
+  const char *node;        /* the id column of the node table */
+  const char *edge;        /* the id column of the edge table, if it has one */
+} gfql_keys;
+
+/* Makes a graph of two streams of record batches, copying no column. One stream may be NULL.
+ *
+ * Both streams are consumed: they are read to their end and released on the calling thread. Their
+ * arrays must not change while the library holds them. Each is released exactly once, when the
+ * graph and every result, stream and array made from it are gone, on the thread that frees the last.
+ * Structure is checked now; offsets, indices and text are checked when a call first reads them.
+ *
+ * *out is owned by the caller; free with gfql_graph_free. Any thread. */
+GFQL_API gfql_status gfql_graph_from_streams(struct ArrowArrayStream *edges, struct ArrowArrayStream *nodes,
+                                             const gfql_keys *keys, gfql_cancel *cancel, gfql_graph **out,
+                                             gfql_error *error);
+
+/* As gfql_graph_from_streams, for tables that are one struct array each. Schemas and arrays are
+ * consumed. An absent table has NULL for both. Any thread. */
+GFQL_API gfql_status gfql_graph_from_arrays(struct ArrowSchema *edge_schema, struct ArrowArray *edges,
+                                            struct ArrowSchema *node_schema, struct ArrowArray *nodes,
+                                            const gfql_keys *keys, gfql_graph **out, gfql_error *error);
+
+/* Results, streams and arrays made from the graph stay valid. Any thread. */
+GFQL_API gfql_status gfql_graph_free(gfql_graph *graph);
+
+/* Describes a graph as a JSON object: the "source", "destination", "node" and "edge" columns, and
+ * what calls such as bind, name and encode_point_color have recorded.
+ *
+ * *json is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_graph_metadata(gfql_graph *graph, char **json, gfql_error *error);
+
+/* ---- Queries ---- */
+
+/* A parsed and planned query. It belongs to no graph. */
+typedef struct gfql_query gfql_query;
+
+/* Prepares wire JSON, the text form or Cypher.
+ *
+ * *out is owned by the caller; free with gfql_query_free. Any thread. */
+GFQL_API gfql_status gfql_prepare(const char *text, gfql_query **out, gfql_error *error);
+
+/* Results of the query stay valid. Any thread. */
+GFQL_API gfql_status gfql_query_free(gfql_query *query);
+
+/* Runs a query. params is a JSON object of values for $parameters, and options one with these keys;
+ * either may be NULL. An unknown key is an error.
+ *
+ *   "output"        the let binding to return
+ *   "strict"        what a missing column is: "strict" or true, "warn", "quiet" or false
+ *   "where"         same-path conditions, as in wire JSON
+ *   "track_vars"    true to name the steps n0, e0, n1, ...
+ *   "threads"       the most threads to use
+ *   "device"        "auto", "cpu", or a GPU
+ *   "timeout"       in seconds
+ *   "memory_limit"  in bytes
+ *   "optimize"      false to run without the planner's rewrites
+ *   "analyze"       for gfql_explain: true to run the query and show each operator's rows and time
+ *
+ * Tables and paths are gathered when they are asked for, each under the same threads, timeout and
+ * memory limit.
+ *
+ * *out is owned by the caller; free with gfql_graph_free. Any thread. */
+GFQL_API gfql_status gfql_run(gfql_graph *graph, gfql_query *query, const char *params, const char *options,
+                              gfql_cancel *cancel, gfql_graph **out, gfql_error *error);
+
+/* Shows the plan that gfql_run would follow.
+ *
+ * *text is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_explain(gfql_graph *graph, gfql_query *query, const char *params, const char *options,
+                                  gfql_cancel *cancel, char **text, gfql_error *error);
+
+/* Checks a query against the graph's column names and types, reading no row. Any thread. */
+GFQL_API gfql_status gfql_validate(gfql_graph *graph, gfql_query *query, const char *params, const char *options,
+                                   gfql_cancel *cancel, gfql_error *error);
+
+/* ---- Results ---- */
+
+/* Gives the warnings of the query that made this graph, as a JSON array of objects with "reason"
+ * and "message", or NULL if there were none.
+ *
+ * *json is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_graph_warnings(gfql_graph *graph, char **json, gfql_error *error);
+
+typedef int32_t gfql_table;
+
+#define GFQL_NODES 0
+#define GFQL_EDGES 1
+#define GFQL_ROWS 2 /* of a row pipeline or RETURN */
+
+/* Gives one of a graph's tables as a stream of record batches. If the graph has no such table, the
+ * call succeeds and out->release is NULL. Columns that the query left whole are not copied.
+ *
+ * *out is owned by the caller; call its release. It and its arrays outlive the graph. Any thread;
+ * a stream may move between threads, but is read by one at a time. */
+GFQL_API gfql_status gfql_graph_export(gfql_graph *graph, gfql_table table, gfql_cancel *cancel,
+                                       struct ArrowArrayStream *out, gfql_error *error);
+
+/* As gfql_graph_export, for bindings that remember a schema to save importing it again.
+ *
+ * *schema_id comes in as the id of the schema that the caller has, or 0, and goes out as the id of
+ * this table's. If they are equal and the table is one batch, *batch is filled; otherwise *stream is.
+ * The other has a NULL release. Ids mean nothing outside this process.
+ *
+ * What is filled is owned by the caller; call its release. Any thread. */
+GFQL_API gfql_status gfql_graph_export_known(gfql_graph *graph, gfql_table table, gfql_cancel *cancel,
+                                             uint64_t *schema_id, struct ArrowArray *batch,
+                                             struct ArrowArrayStream *stream, gfql_error *error);
+
+/* Streams the matches of the query that made this graph, one a row. They are found as the stream
+ * is read. options is NULL or a JSON object with these keys:
+ *
+ *   "columns"  a list such as ["a.name", "e.amount"]; by default, each node variable's id
+ *   "limit"    the most rows
+ *   "collect"  true if the caller keeps every batch: the query's timeout and memory limit then
+ *              apply to all of them together, and not to each
+ *
+ * *out is owned by the caller; call its release. It and its arrays outlive the graph. Any thread;
+ * a stream may move between threads, but is read by one at a time. */
+GFQL_API gfql_status gfql_graph_paths(gfql_graph *graph, const char *options, struct ArrowArrayStream *out,
+                                      gfql_error *error);
+
+/* Counts the rows that gfql_graph_paths would give, without listing them. The count can pass 2^64,
+ * so it comes as decimal digits.
+ *
+ * *digits is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_graph_count_paths(gfql_graph *graph, gfql_cancel *cancel, char **digits,
+                                            gfql_error *error);
+
+/* As stream->get_schema, for a stream that this library made, but with a coded error.
+ *
+ * *out is owned by the caller; call its release. One thread at a time for each stream. */
+GFQL_API gfql_status gfql_stream_schema(struct ArrowArrayStream *stream, struct ArrowSchema *out, gfql_error *error);
+
+/* As stream->get_next, for a stream that this library made, but with a token for this call and a
+ * coded error. At the end out->release is NULL. A stream that has failed keeps failing.
+ *
+ * *out is owned by the caller; call its release. One thread at a time for each stream. */
+GFQL_API gfql_status gfql_stream_next(struct ArrowArrayStream *stream, gfql_cancel *cancel, struct ArrowArray *out,
+                                      gfql_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* GFQL_H */
