@@ -1,0 +1,28 @@
+import subprocess
+import sys
+import textwrap
+
+import gfql
+import pyarrow as pa
+import pytest
+
+
+@pytest.fixture
+def graph():
+    """The diamond ab, ac, bd, cd."""
+    nodes = pa.table({"id": list("abcd"), "age": [30, 20, 40, None]})
+    return gfql.Graph(pa.table({"src": list("aabc"), "dst": list("bcdd"), "w": [1, 2, 3, 4]}), nodes=nodes)
+
+
+@pytest.fixture
+def script():
+    """Runs code in a process of its own, and returns what it printed."""
+
+    def run(code):
+        done = subprocess.run(
+            [sys.executable, "-c", textwrap.dedent(code)], capture_output=True, text=True, timeout=120
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    return run
