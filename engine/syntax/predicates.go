@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/value"
@@ -106,6 +107,9 @@ func Duplicated(at At, operand Expr, keep value.Value) Expr {
 // Timestamp reads ISO 8601 text as pandas does: the result is a LocalDateTime unless the text or
 // zone gives it a zone.
 func Timestamp(text, zone string, pos diag.Pos) (value.Value, error) {
+	if strings.HasPrefix(zone, "UTC+") || strings.HasPrefix(zone, "UTC-") {
+		zone = zone[len("UTC"):] // Python's name for a fixed offset
+	}
 	if zone == "" {
 		if local, err := value.ParseLocalDateTime(text); err == nil {
 			return local, nil

@@ -18,6 +18,8 @@ type builder struct {
 	python.Signature
 	// fixed holds the entries that the map always has, such as its type.
 	fixed value.Map
+	// variadic makes the arguments a list instead.
+	variadic bool
 	// finish, if set, turns that map into the result.
 	finish func(r *reader, args document.Node) document.Node
 }
@@ -127,7 +129,7 @@ var builders = sync.OnceValue(func() map[string]builder {
 		"startswith":   typed("Startswith", 1, "pat case na"),
 		"endswith":     typed("Endswith", 1, "pat case na"),
 		"duplicated":   typed("Duplicated", 0, "keep"),
-		"all_of":       typed("AllOf", 1, "predicates"),
+		"all_of":       {variadic: true, finish: (*reader).allOf},
 		"AllOf":        typed("AllOf", 1, "predicates"),
 
 		"Timestamp": computed(1, "ts_input tz", (*reader).timestamp),
@@ -156,6 +158,9 @@ func (r *reader) call(qualifier string, name python.Token) document.Node {
 		written := strings.TrimPrefix(qualifier+"."+name.Text, ".")
 		diag.Abort(diag.UnknownOperation.At(name.Pos, "%s is not a step, a predicate or a value", value.Quote(written)).
 			SuggestNearest(name.Text, slices.Sorted(maps.Keys(builders()))))
+	}
+	if known.variadic {
+		return known.finish(r, r.items(r.builder.Begin(name.Pos), true, ")"))
 	}
 	return r.arguments(name, known, ")")
 }
@@ -190,6 +195,14 @@ func (r *reader) ref(args document.Node) document.Node {
 		return object(args.Pos, "VarRef", "ref", name)
 	}
 	return args
+}
+
+// allOf takes its predicates one by one, or in a list.
+func (r *reader) allOf(args document.Node) document.Node {
+	if given := args.Value.(value.List); len(given) == 1 && value.KindOf(given[0]) == value.ListKind {
+		args = args.Part(0)
+	}
+	return object(args.Pos, "AllOf", "predicates", args.Value)
 }
 
 func (r *reader) col(args document.Node) document.Node {

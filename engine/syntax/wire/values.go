@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	temporalTypes = []string{"datetime", "date", "time"}
+	temporalTypes = []string{"datetime", "date", "time", "duration"}
 	operandTypes  = append([]string{"Param", "VarRef"}, temporalTypes...)
 )
 
@@ -98,6 +98,8 @@ func temporal(n document.Node) value.Value {
 		parsed, err = syntax.Timestamp(o.requiredName("value"), o.text("timezone"), n.Pos)
 	case "date":
 		parsed, err = value.ParseDate(open(n, kind, "value").requiredName("value"))
+	case "duration":
+		parsed, err = value.ParseDuration(open(n, kind, "value").requiredName("value"))
 	case "time":
 		text := open(n, kind, "value").requiredName("value")
 		if parsed, err = value.ParseLocalTime(text); err != nil {
