@@ -7,6 +7,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -158,9 +159,7 @@ func nullSafe(f scalarFunc) scalarFunc {
 // must returns result, or stops the query with err at the node at work.
 func (ev *evaluation) must(result value.Value, err error) value.Value {
 	if err != nil {
-		placed := *diag.Coded(err)
-		placed.Pos = ev.pos
-		diag.Abort(&placed)
+		diag.Abort(syntax.Placed(err, ev.pos))
 	}
 	return result
 }

@@ -98,12 +98,18 @@ func sliceBounds(length int, from, to value.Value) (lo, hi int) {
 	return lo, max(lo, place(saturated(to)))
 }
 
+// sliceOf returns the part of a list or text between two bounds.
+func sliceOf(ev *evaluation, args []value.Value) value.Value {
+	lo, hi := sliceBounds(int(sizeOf(ev, args).(int64)), args[1], args[2])
+	if text, ok := args[0].(string); ok {
+		return text[skipCharacters(text, lo):skipCharacters(text, hi)]
+	}
+	return args[0].(value.List)[lo:hi:hi]
+}
+
 func (c compiler) slice(e *syntax.Slice) *node {
-	return c.apply(e.Pos(), value.ListKind, checked("a slice", takes(value.ListKind, lists, integers, integers), func(_ *evaluation, args []value.Value) value.Value {
-		list := args[0].(value.List)
-		lo, hi := sliceBounds(len(list), args[1], args[2])
-		return list[lo:hi:hi]
-	}), expect(c.compile(e.Subject), "what is sliced", lists), c.compileOr(e.From, int64(0)), c.compileOr(e.To, int64(math.MaxInt64)))
+	return c.apply(e.Pos(), value.ListKind, checked("a slice", takes(value.ListKind, lists, integers, integers), sliceOf),
+		expect(c.compile(e.Subject), "what is sliced", lists), c.compileOr(e.From, int64(0)), c.compileOr(e.To, int64(math.MaxInt64)))
 }
 
 func sizeOf(_ *evaluation, args []value.Value) value.Value {

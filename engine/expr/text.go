@@ -2,7 +2,6 @@ package expr
 
 import (
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
@@ -99,9 +98,6 @@ func (d definer) ofTrimmed(both, left, right string) {
 		})
 	}
 }
-
-// isSpace is Python's str.isspace for one character.
-func isSpace(r rune) bool { return unicode.IsSpace(r) || 0x1c <= r && r <= 0x1f }
 
 // skipCharacters returns the offset in bytes of the character at n, or the length of text.
 func skipCharacters(text string, n int) int {

@@ -1,0 +1,149 @@
+// Package regex matches Python's regular expressions: in linear time with Go's engine where that can
+// express them, and otherwise by backtracking under a time limit.
+package regex
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/dlclark/regexp2/v2"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/value"
+)
+
+// Flags are those of Python's re module, with its numbers.
+type Flags int
+
+// The flags.
+const (
+	IgnoreCase Flags = 2
+	Multiline  Flags = 8
+	DotAll     Flags = 16
+	Unicode    Flags = 32
+	Verbose    Flags = 64
+	ASCII      Flags = 256
+)
+
+// The limits.
+const (
+	// MaxBytes bounds the text of a pattern.
+	MaxBytes = 64 << 10
+	// MaxClasses bounds the uses of \w, \d, \s, \b and their kin, each of which is hundreds of ranges.
+	MaxClasses = 500
+	// MaxDepth bounds the nesting of groups.
+	MaxDepth = 200
+	// MaxBacktracking bounds the time to match one text by backtracking.
+	MaxBacktracking = 50 * time.Millisecond
+
+	// A text gets several tries, since a busy machine may take the processor away during one.
+	tries = 4
+	// maxLinearSteps bounds the program of the linear engine, which unrolls counted repeats.
+	maxLinearSteps = 100_000
+	// maxBacktrackingSlots bounds the stack of the other engine, in words.
+	maxBacktrackingSlots = 1 << 20
+	// unpolledSteps is how many steps, times characters, the linear engine may take without polling.
+	unpolledSteps = 200_000
+)
+
+// Regex is a compiled pattern. It is safe for concurrent use.
+type Regex struct {
+	source string
+	// linear is nil if the pattern needs backtracking for every text.
+	linear *regexp.Regexp
+	translation
+	backtracker func() (*regexp2.Regexp, error)
+}
+
+// Compile reads a pattern that must match where anchor says: anywhere, at the start, or the whole text.
+func Compile(run *kernel.Run, source string, flags Flags, anchor kernel.Anchor) (re *Regex, err error) {
+	defer diag.Catch(&err)
+	if len(source) > MaxBytes {
+		return nil, diag.LimitExceeded.New("a regular expression has %d bytes, and the limit is %d", len(source), MaxBytes).
+			Suggest("To test for many exact values, list them with is_in")
+	}
+	if unknown := flags &^ (IgnoreCase | Multiline | DotAll | Unicode | Verbose | ASCII); unknown != 0 {
+		return nil, diag.InvalidRegex.New("%d is not a flag of regular expressions on text", unknown).
+			Suggest("Combine re.IGNORECASE, re.MULTILINE, re.DOTALL, re.VERBOSE, re.ASCII and re.UNICODE")
+	}
+	re = &Regex{source: source, translation: translate(source, flags, anchor, false)}
+	re.backtracker = sync.OnceValues(func() (*regexp2.Regexp, error) {
+		return compileBacktracker(translate(source, flags, anchor, true).text)
+	})
+	if !re.backtracks && re.steps <= maxLinearSteps {
+		run.Admit(int64(re.steps)*256, "a regular expression")
+		// What Go refuses, such as a count above 1000, the other engine may take.
+		if re.linear, err = regexp.Compile(re.text); err == nil {
+			return re, nil
+		}
+	}
+	if _, err := re.backtracker(); err != nil {
+		return nil, diag.InvalidRegex.New("%s is not a regular expression", value.Quote(source))
+	}
+	return re, nil
+}
+
+// The library's own period would double the time limit.
+var quickenClock = sync.OnceFunc(func() { regexp2.SetTimeoutCheckPeriod(MaxBacktracking / 5) })
+
+func compileBacktracker(text string) (*regexp2.Regexp, error) {
+	quickenClock()
+	compiled, err := regexp2.Compile(text, regexp2.OptionMaxBacktrackingStackSize(maxBacktrackingSlots))
+	if err == nil {
+		compiled.MatchTimeout = MaxBacktracking
+	}
+	return compiled, err
+}
+
+// Match reports whether text matches. It aborts if backtracking outruns its limits.
+func (re *Regex) Match(run *kernel.Run, text string) bool {
+	switch {
+	case re.linear == nil, re.onlyASCII && !IsASCII(text), re.onlyUnterminated && strings.HasSuffix(text, "\n"):
+		return re.backtrack(run, text)
+	case len(text)*re.steps > unpolledSteps:
+		return re.linear.MatchReader(&pollingReader{run, strings.NewReader(text)})
+	}
+	return re.linear.MatchString(text)
+}
+
+func (re *Regex) backtrack(run *kernel.Run, text string) bool {
+	run.Admit(utf8.UTFMax*int64(len(text)), "matching a regular expression")
+	compiled, err := re.backtracker()
+	for try := 0; compiled != nil && try < tries && (err == nil || errors.Is(err, regexp2.ErrMatchTimeout)); try++ {
+		run.Poll()
+		var matched bool
+		if matched, err = compiled.MatchString(text); err == nil {
+			return matched
+		}
+	}
+	panic(diag.LimitExceeded.New("the regular expression %s backtracks past its limits (%v a text) on %s",
+		value.Quote(re.source), MaxBacktracking, value.Quote(text)).
+		Suggest("Do without look-around and back-references, or without repeats inside repeats"))
+}
+
+type pollingReader struct {
+	run  *kernel.Run
+	text *strings.Reader
+}
+
+func (r *pollingReader) ReadRune() (char rune, size int, err error) {
+	r.run.Poll()
+	return r.text.ReadRune()
+}
+
+// IsASCII reports whether text has no other characters.
+func IsASCII(text string) bool {
+	var all byte
+	for i := range len(text) {
+		all |= text[i]
+	}
+	return all < utf8.RuneSelf
+}
+
+// HasSyntax reports whether a pattern without flags means anything but its own characters.
+func HasSyntax(pattern string) bool { return strings.ContainsAny(pattern, `\.^$*+?{}[]|()`) }
