@@ -45,7 +45,7 @@ func (t *Topology) sweepFrom(run *kernel.Run, p pass) {
 	// Listing arcs costs a scan about what it costs a push, so only the search for them counts.
 	scanCost := min(edges, candidates*costListEdge)
 	if saving := scanCost - pushCost; saving > 0 && (indexed ||
-		t.isReused(run) || t.spentWithoutAdjacency[p.near].Add(int64(saving)) > int64(edges)*costIndexEdge) {
+		t.IsReused(run) || t.spentWithoutAdjacency[p.near].Add(int64(saving)) > int64(edges)*costIndexEdge) {
 		t.push(run, p, pushCost)
 		return
 	}
@@ -93,7 +93,8 @@ func (t *Topology) EstimateArcs(run *kernel.Run, from *kernel.Set, direction syn
 	return sum
 }
 
-func (t *Topology) isReused(run *kernel.Run) bool {
+// IsReused reports whether an earlier query has swept the topology, so that indexes are sure to pay.
+func (t *Topology) IsReused(run *kernel.Run) bool {
 	t.firstRun.CompareAndSwap(0, run.Serial())
 	return t.firstRun.Load() != run.Serial()
 }
@@ -102,7 +103,7 @@ func (t *Topology) isReused(run *kernel.Run) bool {
 func (t *Topology) endsIfTheyPay(run *kernel.Run, lookUps int) *Ends {
 	buildCost := int64(t.EdgeCount()) * costLookUp
 	// What a scan looks up, the sweep back looks up again.
-	if t.ends.Peek() != nil || t.isReused(run) || t.spentWithoutEnds.Load()+2*int64(lookUps)*costLookUp >= buildCost {
+	if t.ends.Peek() != nil || t.IsReused(run) || t.spentWithoutEnds.Load()+2*int64(lookUps)*costLookUp >= buildCost {
 		return t.Ends(run)
 	}
 	return nil

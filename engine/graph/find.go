@@ -23,7 +23,7 @@ func (t *Topology) Speakers(run *kernel.Run) []uint32 {
 
 // AdjacencyIfReused is Adjacency for work that can do without: it returns nil in the graph's first query.
 func (t *Topology) AdjacencyIfReused(run *kernel.Run, by End) *Adjacency {
-	if t.isReused(run) {
+	if t.IsReused(run) {
 		return t.Adjacency(run, by)
 	}
 	return t.PeekAdjacency(by)

@@ -33,6 +33,7 @@ type Topology struct {
 	columns   [2]kernel.Lazy[endColumn]
 	ends      kernel.Lazy[Ends]
 	adjacency [2]kernel.Lazy[Adjacency]
+	loops     kernel.Lazy[[]uint32]
 
 	// What sweeps have spent that an index would have saved, and which run swept first.
 	spentWithoutEnds      atomic.Int64

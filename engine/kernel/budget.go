@@ -67,6 +67,14 @@ func Grow[T any](run *Run, s []T, more int, what string) []T {
 	return grown[:copy(grown, s)]
 }
 
+// Extend lengthens s, which has never been longer, to at least n values. The new ones are zero.
+func Extend[T any](run *Run, s []T, n int, what string) []T {
+	if n <= len(s) {
+		return s
+	}
+	return Grow(run, s, n-len(s), what)[:n]
+}
+
 func formatBytes(bytes int64) string {
 	if bytes < 0 || bytes == math.MaxInt64 {
 		return "more memory than there is"

@@ -1,0 +1,141 @@
+package search
+
+import (
+	"sync/atomic"
+
+	"github.com/graphistry/libgfql/engine/graph"
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
+)
+
+// lists holds the arcs that leave each node: those along their edges, then those against them, each
+// in row order. It may hold arcs that the pattern does not allow. The second part, if there is one,
+// repeats the self-loops of the first, and readers skip those.
+type lists []*graph.Adjacency
+
+func (l lists) degree(node uint32) int {
+	degree := 0
+	for _, part := range l {
+		degree += part.Degree(node)
+	}
+	return degree
+}
+
+// each visits the arcs that leave a node by edges in a set, until visit returns false.
+func (l lists) each(node uint32, allowed *kernel.Set, visit func(far, edge uint32) bool) bool {
+	for side, part := range l {
+		nodes, edges := part.Of(node)
+		for i, far := range nodes {
+			if (side == 0 || far != node) && (allowed == nil || allowed.Has(edges[i])) && !visit(far, edges[i]) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// hop is a link seen from one of its ends. It finds arcs by the cheapest means at hand.
+type hop struct {
+	search    *Search
+	link      int
+	near      int
+	direction syntax.Direction
+
+	whole kernel.Lazy[lists]
+	scans atomic.Int64
+}
+
+const (
+	// mostScans is how many scans of the edges cost about as much as indexing them.
+	mostScans = 6
+	// A frontier, or a choice of edges, is worth an index of its own below this share of its table.
+	ownIndexOneIn = 4
+)
+
+func (s *Search) newHop(link, near int) *hop {
+	l := s.shape.Elements[link].Link
+	h := &hop{search: s, link: link, near: near, direction: l.Direction}
+	if near != l.From {
+		h.direction = l.Direction.Flip()
+	}
+	return h
+}
+
+// from returns lists that cover some nodes, and all that is within depth-1 hops of them.
+// What it builds for these nodes alone belongs to run.
+func (h *hop) from(run *kernel.Run, nodes []uint32, depth int) lists {
+	s := h.search
+	if whole := h.whole.Peek(); whole != nil {
+		return *whole
+	}
+	if depth == syntax.Unbounded || h.indexed() || s.shape.Elements[h.link].Link.bundles != nil ||
+		len(nodes)*ownIndexOneIn > s.nodeCount || h.scans.Add(int64(depth)) > mostScans {
+		return h.everywhere()
+	}
+	edges, _ := s.allowed[h.link].known()
+	sweep := graph.Sweep{From: run.Set(s.nodeCount), Edges: edges, Direction: h.direction}
+	sweep.From.AddAll(nodes)
+	for range depth - 1 {
+		reached := run.Copy(sweep.From, s.nodeCount)
+		s.topology.Collect(run, sweep, graph.Sets{To: reached})
+		sweep.From = reached
+	}
+	return lists{graph.NewAdjacency(run, s.nodeCount, s.topology.List(run, sweep))}
+}
+
+// indexed reports whether the graph's own index is there, or is sure to pay.
+func (h *hop) indexed() bool {
+	topology := h.search.topology
+	return topology.IsReused(h.search.run) ||
+		(h.direction == syntax.Reverse || topology.PeekAdjacency(graph.Source) != nil) &&
+			(h.direction == syntax.Forward || topology.PeekAdjacency(graph.Destination) != nil)
+}
+
+// everywhere returns lists that cover every node from which the link may be followed.
+func (h *hop) everywhere() lists {
+	return *h.whole.Get(h.search.run, func() *lists {
+		whole := h.index()
+		return &whole
+	})
+}
+
+func (h *hop) index() lists {
+	s, run := h.search, h.search.run
+	link := s.shape.Elements[h.link].Link
+	if link.bundles != nil {
+		arcs := link.bundles.arcs
+		if h.direction == syntax.Reverse {
+			arcs.From, arcs.To = arcs.To, arcs.From
+		}
+		return lists{graph.NewAdjacency(run, s.nodeCount, arcs)}
+	}
+	if !h.indexed() {
+		sweep := graph.Sweep{Edges: s.allowed[h.link].all(), Direction: h.direction}
+		if !link.Trail {
+			sweep.From = s.allowed[h.near].all()
+		}
+		if share(sweep.From)*share(sweep.Edges)*ownIndexOneIn < 1 {
+			return lists{graph.NewAdjacency(run, s.nodeCount, s.topology.List(run, sweep))}
+		}
+	}
+	return sharedLists(run, s.topology, h.direction)
+}
+
+func sharedLists(run *kernel.Run, topology *graph.Topology, direction syntax.Direction) lists {
+	switch direction {
+	case syntax.Forward:
+		return lists{topology.Out(run)}
+	case syntax.Reverse:
+		return lists{topology.In(run)}
+	default:
+		return lists{topology.Out(run), topology.In(run)}
+	}
+}
+
+// share returns the part of its table that a set holds.
+func share(set *kernel.Set) float64 {
+	if set == nil {
+		return 1
+	}
+	return float64(set.Count()) / float64(max(1, set.Bound()))
+}
