@@ -121,16 +121,16 @@ func (e *encoder) lookUpThenAdd(lo, hi int) {
 // lookUp writes the code, or kernel.None, of each row from at on, and reports whether all had one.
 func (e *encoder) lookUp(keys []uint64, at int) bool {
 	e.prefetch(keys)
-	out, slots, all := e.Rows[at:][:len(keys)], e.table.slots, true
-	hashed, nullable := e.keys.hashed, e.keys.array.Valid.Bytes != nil
+	out, table, all := e.Rows[at:][:len(keys)], e.table, true
 	for i, key := range keys {
-		found := &slots[e.table.home(key)]
-		code := found.code - 1
-		if found.key() != key || code == kernel.None || nullable || hashed && key >= hashedKey {
-			code = e.find(key, at+i)
-			all = all && code != kernel.None
+		out[i] = table.slots[table.probe(key, table.home(key))].code - 1
+	}
+	for i, code := range out {
+		if e.keys.hashed && keys[i] >= hashedKey || e.keys.array.Valid.Bytes != nil {
+			code = e.find(keys[i], at+i)
+			out[i] = code
 		}
-		out[i] = code
+		all = all && code != kernel.None
 	}
 	return all
 }
@@ -151,7 +151,7 @@ func (e *encoder) prefetch(keys []uint64) {
 	codes := places[:0]
 	for _, key := range keys {
 		if key >= hashedKey {
-			if found := e.table.find(key, func(uint32) bool { return true }); found.code != 0 {
+			if found := &e.table.slots[e.table.probe(key, e.table.home(key))]; found.code != 0 {
 				codes = append(codes, found.code-1)
 			}
 		}
@@ -164,7 +164,15 @@ func (e *encoder) find(key uint64, row int) uint32 {
 	if e.keys.array.IsNull(row) {
 		return e.Null
 	}
-	return e.table.find(key, func(code uint32) bool { return e.keys.same(key, row, int(e.First[code])) }).code - 1
+	return e.slotOf(key, row).code - 1
+}
+
+// slotOf returns the slot of a row's value, or the free slot where it belongs.
+func (e *encoder) slotOf(key uint64, row int) *slot {
+	if !e.keys.hashed || key < hashedKey {
+		return &e.table.slots[e.table.probe(key, e.table.home(key))]
+	}
+	return e.table.find(key, func(code uint32) bool { return e.keys.text.At(row) == e.keys.text.At(int(e.First[code])) })
 }
 
 // add numbers the rows in [lo, hi), or only those that lookUp missed.
@@ -202,11 +210,11 @@ func (e *encoder) expected(done, more int) int {
 
 func (e *encoder) addRow(key uint64, row int) {
 	next := uint32(e.Count())
-	if e.keys.array.IsNull(row) {
+	if array := e.keys.array; array.Valid.Bytes != nil && !array.Valid.Has(row) {
 		e.Null = min(e.Null, next)
 		e.Rows[row] = e.Null
 	} else {
-		found := e.table.find(key, func(code uint32) bool { return e.keys.same(key, row, int(e.First[code])) })
+		found := e.slotOf(key, row)
 		if found.code == 0 {
 			*found = slot{uint32(key), uint32(key >> 32), next + 1}
 		}
@@ -234,13 +242,21 @@ func (t *keyTable) home(key uint64) uint64 {
 	return (high ^ low) * 0x9e3779b97f4a7c15 >> (t.shift & 63)
 }
 
+// probe returns the first position from at on that is free or holds key.
+func (t *keyTable) probe(key, at uint64) uint64 {
+	for t.slots[at].code != 0 && t.slots[at].key() != key {
+		at = (at + 1) & uint64(len(t.slots)-1)
+	}
+	return at
+}
+
 // find returns the slot of the key whose code same accepts, or the free slot where it belongs.
 func (t *keyTable) find(key uint64, same func(code uint32) bool) *slot {
-	for at := t.home(key); ; at = (at + 1) & uint64(len(t.slots)-1) {
-		if s := &t.slots[at]; s.code == 0 || s.key() == key && same(s.code-1) {
-			return s
-		}
+	at := t.probe(key, t.home(key))
+	for t.slots[at].code != 0 && !same(t.slots[at].code-1) {
+		at = t.probe(key, (at+1)&uint64(len(t.slots)-1))
 	}
+	return &t.slots[at]
 }
 
 func (t *keyTable) resize(run *kernel.Run, keys int) {
@@ -268,5 +284,5 @@ func (c *Codes) FindText(text string) uint32 {
 // are the low bytes of pattern.
 func (c *Codes) FindBits(pattern uint64) uint32 {
 	key := pattern & (^uint64(0) >> (64 - 8*Width(c.Values.Type)))
-	return c.table.find(key, func(uint32) bool { return true }).code - 1
+	return c.table.slots[c.table.probe(key, c.table.home(key))].code - 1
 }

@@ -88,11 +88,6 @@ func appendSpelling(run *kernel.Run, out []byte, array *Array, row int) []byte {
 	}
 }
 
-// same reports whether two rows that share a key are equal.
-func (k *keys) same(key uint64, a, b int) bool {
-	return !k.hashed || key < hashedKey || k.text.At(a) == k.text.At(b)
-}
-
 // fill writes the keys of the rows from at on to out, and returns it. A null's key is anything.
 func (k *keys) fill(out []uint64, at int) []uint64 {
 	switch a := k.array; {

@@ -50,3 +50,9 @@ func keepMaskedAVX2(rows *uint64, words int, cells, want, mask *[16]byte)
 //
 //go:noescape
 func prefetchL2(values, valueSize uintptr, indices unsafe.Pointer, indexSize uintptr, count int)
+
+//go:noescape
+func keepLoaded32BMI(rows *uint64, words int, offsets unsafe.Pointer, data *byte, shift int, want, mask uint64, ahead int)
+
+//go:noescape
+func keepLoaded64BMI(rows *uint64, words int, offsets unsafe.Pointer, data *byte, shift int, want, mask uint64, ahead int)

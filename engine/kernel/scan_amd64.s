@@ -276,7 +276,7 @@ TEXT ·likelyStartsAVX2(SB), NOSPLIT, $0-40
 	VPBROADCASTB (DX)(R9*1), Y15
 
 word:
-	AHEAD(0)
+	PREFETCHT1 65536(SI) // past the block at hand, which checking has brought in
 	THREE_BYTES(0, AX)
 	THREE_BYTES(32, BX)
 	MOVL AX, (DI)
@@ -335,4 +335,62 @@ index:
 	ADDQ       DX, SI
 	DECQ       CX
 	JNZ        index
+	RET
+
+// KEEP_LOADED tests eight bytes of each row whose bit is set. Meanwhile it asks for the next block's
+// offsets and, at R11, its text, so that memory is not idle while the processor works.
+#define KEEP_LOADED(LOAD, width) \
+	ADDQ       R8, R11; \
+word: \
+	PREFETCHT1 (4096*width)(SI); \
+	PREFETCHT1 (4096*width+64)(SI); \
+	PREFETCHT1 (4096*width+128)(SI); \
+	PREFETCHT1 (4096*width+192)(SI); \
+	MOVQ       (DI), DX; \
+	XORL       R12, R12; \
+	TESTQ      DX, DX; \
+	JZ         done; \
+row: \
+	TZCNTQ     DX, AX; \
+	BLSIQ      DX, BX; \
+	LOAD       (SI)(AX*width), AX; \
+	PREFETCHT1 (R11)(AX*1); \
+	MOVQ       (R8)(AX*1), AX; \
+	XORQ       R9, AX; \
+	ANDQ       R10, AX; \
+	CMOVQNE    R13, BX; \
+	ORQ        BX, R12; \
+	BLSRQ      DX, DX; \
+	JNZ        row; \
+done: \
+	MOVQ       R12, (DI); \
+	ADDQ       $8, DI; \
+	ADDQ       $(64*width), SI; \
+	DECQ       CX; \
+	JNZ        word
+
+TEXT ·keepLoaded32BMI(SB), NOSPLIT, $0-64
+	MOVQ rows+0(FP), DI
+	MOVQ words+8(FP), CX
+	MOVQ offsets+16(FP), SI
+	MOVQ data+24(FP), R8
+	ADDQ shift+32(FP), R8
+	MOVQ want+40(FP), R9
+	MOVQ mask+48(FP), R10
+	MOVQ ahead+56(FP), R11
+	XORL R13, R13
+	KEEP_LOADED(MOVL, 4)
+	RET
+
+TEXT ·keepLoaded64BMI(SB), NOSPLIT, $0-64
+	MOVQ rows+0(FP), DI
+	MOVQ words+8(FP), CX
+	MOVQ offsets+16(FP), SI
+	MOVQ data+24(FP), R8
+	ADDQ shift+32(FP), R8
+	MOVQ want+40(FP), R9
+	MOVQ mask+48(FP), R10
+	MOVQ ahead+56(FP), R11
+	XORL R13, R13
+	KEEP_LOADED(MOVQ, 8)
 	RET

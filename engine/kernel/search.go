@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
-	"slices"
 	"unsafe"
 )
 
@@ -44,7 +43,7 @@ func KeepText[O Offset](rows Bitmap, offsets []O, data []byte, pattern string, a
 	case anchor == AtEnd:
 		keepSpelled(rows, offsets[1:], -len(pattern), data, pattern)
 	default:
-		keepSpelled(rows, offsets, 0, data, pattern)
+		keepSpelled(rows, offsets[:len(offsets)-1], 0, data, pattern)
 	}
 }
 
@@ -55,48 +54,56 @@ func keepSpelled[O Offset](rows Bitmap, offsets []O, shift int, data []byte, pat
 	var tail [8]byte
 	unused := 64 - 8*copy(tail[:], pattern[skip:])
 	want, mask := binary.LittleEndian.Uint64(tail[:]), ^uint64(0)>>unused
-	for i, word := range rows {
-		if word == 0 {
-			continue
-		}
-		starts := offsets[64*i:]
-		canOverread := int(starts[63-bits.LeadingZeros64(word)])+shift+skip+8 <= len(data)
-		if canOverread {
-			word = keepLoaded(word, starts, unsafe.Pointer(&data[0]), shift+skip, want, mask)
-		}
-		for left := word; left != 0 && (skip > 0 || !canOverread); left &= left - 1 {
-			if start := int(starts[bits.TrailingZeros64(left)]) + shift; string(data[start:start+len(pattern)]) != pattern {
-				word &^= left & -left
+	// loaded counts the words whose rows can all be read eight bytes at a time.
+	loaded := len(rows)
+	for loaded > 0 && int(offsets[min(64*loaded, len(offsets))-1])+shift+skip+8 > len(data) {
+		loaded--
+	}
+	keepLoaded(rows[:loaded], offsets, data, shift+skip, want, mask)
+	if skip > 0 {
+		loaded = 0
+	}
+	for i := loaded; i < len(rows); i++ {
+		for left := rows[i]; left != 0; left &= left - 1 {
+			if start := int(offsets[64*i+bits.TrailingZeros64(left)]) + shift; string(data[start:start+len(pattern)]) != pattern {
+				rows[i] &^= left & -left
 			}
 		}
-		rows[i] = word
 	}
 }
 
 // keepLoaded does not branch on the text, which no predictor could learn.
-//
-//go:noinline
-func keepLoaded[O Offset](word uint64, starts []O, data unsafe.Pointer, shift int, want, mask uint64) (kept uint64) {
-	for ; word != 0; word &= word - 1 {
-		start := int(*pointerAt(starts, bits.TrailingZeros64(word))) + shift
-		with := kept | word&-word
-		if binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(data, start))[:])&mask == want {
-			kept = with
+func keepLoaded[O Offset](rows Bitmap, offsets []O, data []byte, shift int, want, mask uint64) {
+	if len(rows) > 0 && Vector() {
+		first, blockBytes := unsafe.Pointer(&offsets[0]), int(offsets[len(offsets)-1]-offsets[0])
+		if unsafe.Sizeof(offsets[0]) == 4 {
+			keepLoaded32BMI(&rows[0], len(rows), first, unsafe.SliceData(data), shift, want, mask, blockBytes)
+		} else {
+			keepLoaded64BMI(&rows[0], len(rows), first, unsafe.SliceData(data), shift, want, mask, blockBytes)
 		}
+		return
 	}
-	return kept
+	for i, word := range rows {
+		var kept uint64
+		for ; word != 0; word &= word - 1 {
+			bit := bits.TrailingZeros64(word)
+			kept |= bitOf(binary.LittleEndian.Uint64(data[int(offsets[64*i+bit])+shift:])&mask == want) << (bit & 63)
+		}
+		rows[i] = kept
+	}
 }
 
 // markContaining searches the rows' bytes as one string, and then finds the row of each hit.
 func markContaining[O Offset](found Bitmap, offsets []O, data []byte, pattern string) {
 	search, row := Search{Data: data[:offsets[len(offsets)-1]], Pattern: pattern}, 0
 	for at := search.From(int(offsets[0])); at >= 0; at = search.From(int(offsets[row+1])) {
-		step := 1
-		for row+step < len(offsets) && int(offsets[row+step]) <= at {
-			row, step = row+step, 2*step
+		const stride = 32
+		for row+stride < len(offsets) && int(offsets[row+stride]) <= at {
+			row += stride
 		}
-		after, _ := slices.BinarySearch(offsets[row:min(row+step, len(offsets))], O(at+1))
-		row += after - 1
+		for step := stride / 2; step > 0; step /= 2 {
+			row += step & ((int(offsets[min(row+step, len(offsets)-1)]) - at - 1) >> 63)
+		}
 		// If the first hit in a row runs over its end, so would any later one.
 		if at+len(pattern) <= int(offsets[row+1]) {
 			found.Set(uint32(row))
@@ -108,8 +115,10 @@ func markContaining[O Offset](found Bitmap, offsets []O, data []byte, pattern st
 type Search struct {
 	Data    []byte
 	Pattern string
-	// likely marks the places in [start, end) where three of the pattern's bytes stand.
-	likely     [32]uint64
+	// likely marks the places in [start, end) where three of the pattern's bytes stand,
+	// and live its words that are not zero.
+	likely     [64]uint64
+	live       [1]uint64
 	start, end int
 	// marked counts the bytes that have been through likely, and wasted those compared in vain.
 	marked, wasted int
@@ -122,10 +131,7 @@ func (s *Search) From(at int) int {
 		i := at - s.start
 		word := s.likely[i>>6] >> (i & 63)
 		if word == 0 {
-			for i = i>>6 + 1; i < (s.end-s.start)>>6 && s.likely[i] == 0; {
-				i++
-			}
-			at = s.start + i<<6
+			at = min(s.end, s.start+64*bits.TrailingZeros64(s.live[0]&(^uint64(1)<<(i>>6))))
 			continue
 		}
 		if at += bits.TrailingZeros64(word); string(s.Data[at:at+len(s.Pattern)]) == s.Pattern {
@@ -147,6 +153,7 @@ func (s *Search) mark(at int) bool {
 		return false
 	}
 	likelyStartsAVX2(&s.likely[0], words, &s.Data[at], unsafe.StringData(s.Pattern), last)
+	InRange(s.live[:], s.likely[:words], 1, ^uint64(0))
 	s.start, s.end, s.marked = at, at+64*words, s.marked+64*words
 	return true
 }

@@ -14,9 +14,9 @@ var portableOnly atomic.Bool
 // benchmarks can hold them to their portable twins. They start on, where the processor has them.
 func UseVector(on bool) { portableOnly.Store(!on) }
 
-// Vector reports whether routines that need AVX2, BMI2 and POPCNT are to be used.
+// Vector reports whether routines that need AVX2, BMI1, BMI2 and POPCNT are to be used.
 func Vector() bool {
-	return runtime.GOARCH == "amd64" && cpu.X86.HasAVX2 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && !portableOnly.Load()
+	return runtime.GOARCH == "amd64" && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && !portableOnly.Load()
 }
 
 // Vector512 reports whether routines that also need AVX-512 F, BW, DQ and VL are to be used.
