@@ -10,7 +10,6 @@ import (
 // walk of that link end where it began. It searches only for the nodes that it is asked about.
 type cycles struct {
 	link *link
-	run  *kernel.Run
 
 	asked, cyclic *kernel.Set
 	usable        *kernel.Set // the nodes that a hop may both reach and leave
@@ -18,17 +17,22 @@ type cycles struct {
 	branch, depth []uint32
 }
 
-func (c *cycles) through(node uint32) bool {
+// prepared takes the scratch that searches share, which must outlive them all.
+func (c *cycles) prepared(run *kernel.Run) *cycles {
 	if c.asked == nil {
-		nodes := c.link.Topology.NodeCount(c.run)
-		c.asked, c.cyclic = c.run.Set(nodes), c.run.Set(nodes)
-		c.usable = c.run.Intersect(c.link.sources, c.link.destinations)
-		c.branch = kernel.Scratch[uint32](c.run, nodes, "the search for a cycle")
-		c.depth = kernel.Scratch[uint32](c.run, nodes, "the search for a cycle")
+		nodes := c.link.Topology.NodeCount(run)
+		c.asked, c.cyclic = run.Set(nodes), run.Set(nodes)
+		c.usable = run.Intersect(c.link.sources, c.link.destinations)
+		c.branch = kernel.Scratch[uint32](run, nodes, "the search for a cycle")
+		c.depth = kernel.Scratch[uint32](run, nodes, "the search for a cycle")
 	}
-	if !c.asked.Has(node) {
+	return c
+}
+
+func (c *cycles) through(run *kernel.Run, node uint32) bool {
+	if !c.prepared(run).asked.Has(node) {
 		c.asked.Add(node)
-		if c.usable.Allows(node) && c.search(node) {
+		if c.usable.Allows(node) && c.search(run.Scope(), node) {
 			c.cyclic.Add(node)
 		}
 	}
@@ -37,8 +41,8 @@ func (c *cycles) through(node uint32) bool {
 
 // search goes breadth first from a node. An edge between two of its branches closes a cycle,
 // and level k finds those of 2k+1 and 2k+2 edges.
-func (c *cycles) search(root uint32) (found bool) {
-	run, nodes := c.run.Scope(), c.asked.Bound()
+func (c *cycles) search(run *kernel.Run, root uint32) (found bool) {
+	nodes := c.asked.Bound()
 	fits := func(length int) bool { return c.link.Hops.Max == syntax.Unbounded || length <= c.link.Hops.Max }
 	seen, frontier, next := run.Set(nodes), run.Set(nodes), run.Set(nodes)
 	frontier.Add(root)

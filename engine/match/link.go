@@ -13,18 +13,22 @@ import (
 type link struct {
 	Link
 	Space
+	index int
 	// sources and destinations hold the nodes that a hop may leave and reach, for a link of several hops.
 	sources, destinations *kernel.Set
 	// filtered counts the edges that Filter has tested a few at a time.
 	filtered int
+
+	// conditions read only the three slots of a link of one hop.
+	conditions []*Condition
 
 	// found is the outcome of the latest narrowing. It is stale once a position beside it has shrunk.
 	found          Crossing
 	crossed, stale bool
 }
 
-func newLink(space Space, wanted Link) *link {
-	return &link{Link: wanted, Space: space, sources: space.Nodes, destinations: space.Nodes}
+func newLink(index int, space Space, wanted Link) *link {
+	return &link{Link: wanted, Space: space, index: index, sources: space.Nodes, destinations: space.Nodes}
 }
 
 func (l *link) emptyCrossing(run *kernel.Run) Crossing {
@@ -47,14 +51,30 @@ func (l *link) narrow(run *kernel.Run, from, to *kernel.Set) (_, _ *kernel.Set) 
 	}
 	nodes := l.Topology.NodeCount(run)
 	joined := graph.Sets{Edges: l.found.Edges, From: run.Set(nodes), To: run.Set(nodes)}
-	l.Topology.Collect(run, l.sweep(run, from, to, l.Direction), joined)
+	collector := graph.NewCollector(run, joined)
+	l.arcs(run, from, to, collector.Add)
+	collector.Finish()
 	l.keepHop(joined)
 	return joined.From, joined.To
+}
+
+// arcs visits the arcs of a link of one hop that pass its filter and its conditions.
+func (l *link) arcs(run *kernel.Run, from, to *kernel.Set, visit graph.Visitor) {
+	l.Topology.Sweep(run, l.sweep(run, from, to, l.Direction), func(worker int, arcs graph.Arcs) {
+		for _, condition := range l.conditions {
+			holds := condition.holds(run, len(arcs.Edges), func(slot Slot) []uint32 { return inSlot(arcs, l.index, slot) })
+			arcs = arcs.Keep(func(i int) bool { return holds.Has(uint32(i)) })
+		}
+		visit(worker, arcs)
+	})
 }
 
 // keepHop records the arcs that are left of a link of one hop.
 func (l *link) keepHop(joined graph.Sets) {
 	l.Edges, l.Filter = joined.Edges, nil
+	if l.Direction != syntax.Undirected {
+		l.conditions = nil // an undirected edge may have passed one way only
+	}
 	if l.Labelled {
 		for edge := range joined.Edges.All() {
 			l.found.EdgeHops.offer(edge, 1)

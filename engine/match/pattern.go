@@ -24,6 +24,8 @@ type Filter interface {
 type Pattern struct {
 	Positions []Position
 	Links     []Link
+	// Conditions must all hold on the same match.
+	Conditions []*Condition
 }
 
 // Position says which nodes may stand at one place in a pattern.
@@ -81,6 +83,21 @@ func (l *Labels) offer(element uint32, hop int) {
 	if least, ok := l.Of(element); !ok || hop < least {
 		l.labelled.Add(element)
 		l.hops[element] = uint32(hop)
+	}
+}
+
+func (l *Labels) improves(other *Labels) bool {
+	for element := range l.labelled.All() {
+		if hop, ok := other.Of(element); !ok || int(l.hops[element]) < hop {
+			return true
+		}
+	}
+	return false
+}
+
+func (l *Labels) absorb(other *Labels) {
+	for element := range other.labelled.All() {
+		l.offer(element, int(other.hops[element]))
 	}
 }
 

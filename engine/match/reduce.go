@@ -22,6 +22,9 @@ type reducer struct {
 	nodeCount int
 	positions []position
 	links     []*link
+	knots     []*knot
+	// first and last bound the links that take part.
+	first, last int
 	// failed is set once some part has no candidate, so that there is no match.
 	failed bool
 }
@@ -46,8 +49,10 @@ func newReducer(run *kernel.Run, space Space, pattern *Pattern) *reducer {
 			r.positions[i+1].addFilter(wanted.Destination)
 			wanted.Source, wanted.Destination = nil, nil
 		}
-		r.links = append(r.links, newLink(space, wanted))
+		r.links = append(r.links, newLink(i, space, wanted))
 	}
+	r.last = len(r.links) - 1
+	r.tie(pattern.Conditions)
 	return r
 }
 
@@ -64,6 +69,7 @@ func (r *reducer) reduce() {
 		}
 	}
 	r.settle(0)
+	r.untie()
 	r.propagate()
 }
 
@@ -124,7 +130,7 @@ func (r *reducer) shrink(at int, nodes *kernel.Set) {
 	}
 	position, count := &r.positions[at], nodes.Count()
 	if count < position.count {
-		for _, link := range r.links[min(max(at-1, 0), len(r.links)):min(at+1, len(r.links))] {
+		for _, link := range r.links[max(at-1, r.first):min(at, r.last)+1] {
 			link.stale = true
 		}
 	}
@@ -146,13 +152,13 @@ func (r *reducer) narrow(i int) {
 
 // propagate narrows the stale links. On a path, one sweep forward and one back leave none.
 func (r *reducer) propagate() {
-	for i, link := range r.links {
-		if link.stale {
+	for i := r.first; i <= r.last; i++ {
+		if r.links[i].stale {
 			r.narrow(i)
 		}
 	}
-	for i, link := range slices.Backward(r.links) {
-		if link.stale {
+	for i := r.last; i >= r.first; i-- {
+		if r.links[i].stale {
 			r.narrow(i)
 		}
 	}

@@ -37,7 +37,7 @@ func (l *link) newWalks(run *kernel.Run) *walks {
 	if l.Hops.Max != syntax.Unbounded {
 		w.slack = min(l.Hops.Max-w.lead-1, w.slack)
 	}
-	w.cycles = &cycles{link: l, run: run}
+	w.cycles = &cycles{link: l}
 	return w
 }
 
@@ -130,7 +130,7 @@ func (w *walks) landings(arrivals *wave, soleStart bool, starts *kernel.Set) *ke
 		return landed
 	}
 	for node := range suspects.All() {
-		if landed.Has(node) && (soleStart || arrivals.comesOnlyFrom(node, node)) && !w.cycles.through(node) {
+		if landed.Has(node) && (soleStart || arrivals.comesOnlyFrom(node, node)) && !w.cycles.through(w.run, node) {
 			landed.Remove(node)
 		}
 	}
@@ -182,7 +182,7 @@ func (w *walks) earliest(ahead *wave, x uint32, behind *wave, y uint32, slack in
 	}
 	rival := int(ahead.rival[x])
 	rivalFits := rival+after <= slack
-	if (!rivalFits || w.Labelled && rival > before) && w.cycles.through(start) {
+	if (!rivalFits || w.Labelled && rival > before) && w.cycles.through(w.run, start) {
 		return before, true
 	}
 	return rival, rivalFits

@@ -1,0 +1,308 @@
+package match
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/frame"
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/value"
+)
+
+const whatKeysAre = "the values that a same-path condition compares"
+
+// keys stands in for what a condition reads in one slot, with an integer for each candidate.
+// For a comparison, the keys of its two sides compare as their values do. For any other condition,
+// candidates have equal keys when they have equal values.
+type keys struct {
+	slot Slot
+	of   []int64 // by dense id
+	// valued holds the candidates that have a key; the others are null, and fail the comparison.
+	valued *kernel.Set
+}
+
+// comparisonKeys returns the keys of both sides among their candidates, or nil if their types have
+// no order that keys can follow. The keys of an equality fit 32 bits.
+func comparisonKeys(run *kernel.Run, c *Comparison, candidates [2]*kernel.Set) []*keys {
+	sides := [2]*Operand{&c.Left, &c.Right}
+	equality := c.Op == syntax.Eq
+	if stored := storedKeys(run, sides, candidates); stored != nil && !equality {
+		return stored
+	}
+	var rows [2][]uint32
+	for i := range sides {
+		rows[i] = run.List(candidates[i])
+	}
+	listed, ok := sharedCodeKeys(run, c, rows)
+	if !ok {
+		arrays := [2]*frame.Array{evaluate(run, sides[0], rows[0]), evaluate(run, sides[1], rows[1])}
+		if listed, ok = numericKeys(run, arrays); ok && equality {
+			densify(run, listed)
+		} else if !ok {
+			listed, ok = rankKeys(run, [2]*frame.Codes{frame.Encode(run, arrays[0]), frame.Encode(run, arrays[1])})
+		}
+	}
+	if !ok {
+		return nil
+	}
+	return []*keys{
+		scatter(run, sides[0].Terms[0].Slot, candidates[0], rows[0], listed[0]),
+		scatter(run, sides[1].Terms[0].Slot, candidates[1], rows[1], listed[1]),
+	}
+}
+
+// listedKeys holds the keys of candidates in the order listed. Nulls has a bit for those without.
+type listedKeys struct {
+	keys  []int64
+	nulls kernel.Bitmap
+}
+
+func newListedKeys(run *kernel.Run, count int) listedKeys {
+	return listedKeys{kernel.Scratch[int64](run, count, whatKeysAre), kernel.NewBitmap(count)}
+}
+
+func scatter(run *kernel.Run, slot Slot, candidates *kernel.Set, rows []uint32, listed listedKeys) *keys {
+	scattered := &keys{slot: slot, of: kernel.Scratch[int64](run, candidates.Bound(), whatKeysAre), valued: candidates}
+	for i, row := range rows {
+		scattered.of[row] = listed.keys[i]
+	}
+	if nulls := listed.nulls.AppendOnes(nil, 0); len(nulls) > 0 {
+		scattered.valued = run.Copy(candidates, candidates.Bound())
+		for _, i := range nulls {
+			scattered.valued.Remove(rows[i])
+		}
+	}
+	kernel.Discard(run, listed.keys)
+	return scattered
+}
+
+// storedKeys returns columns themselves as keys, if they are 64-bit integers or times of one type.
+func storedKeys(run *kernel.Run, sides [2]*Operand, candidates [2]*kernel.Set) []*keys {
+	stored := make([]*keys, len(sides))
+	for i, side := range sides {
+		column := side.Terms[0].Column
+		if side.Program != nil || !isSigned(column.Field.Type) || frame.Width(column.Field.Type) != 8 ||
+			!arrow.TypeEqual(column.Field.Type, sides[0].Terms[0].Column.Field.Type) {
+			return nil
+		}
+		array := column.Array(run)
+		if array.Valid.Bytes != nil {
+			return nil
+		}
+		stored[i] = &keys{slot: side.Terms[0].Slot, of: frame.Values[int64](array), valued: candidates[i]}
+	}
+	return stored
+}
+
+func isSigned(dataType arrow.DataType) bool {
+	switch id := dataType.ID(); id {
+	case arrow.TIMESTAMP, arrow.DURATION, arrow.DATE32, arrow.DATE64, arrow.TIME32, arrow.TIME64:
+		return true
+	default:
+		return arrow.IsSignedInteger(id)
+	}
+}
+
+// A column's encoding is built for a condition once its candidates are this share of its rows.
+const encodeOneIn = 8
+
+// sharedCodeKeys returns a text column's own codes, if it is tested for equality with itself.
+func sharedCodeKeys(run *kernel.Run, c *Comparison, rows [2][]uint32) (listed [2]listedKeys, ok bool) {
+	column := c.Left.Terms[0].Column
+	if c.Left.Program != nil || c.Right.Program != nil || column != c.Right.Terms[0].Column ||
+		c.Op != syntax.Eq && c.Op != syntax.Ne || expr.KindOfField(column.Field) != value.StringKind ||
+		column.PeekCodes() == nil && (len(rows[0])+len(rows[1]))*encodeOneIn < column.Len() {
+		return listed, false
+	}
+	codes := column.Codes(run)
+	for side := range listed {
+		listed[side] = newListedKeys(run, len(rows[side]))
+		for i, row := range rows[side] {
+			code := codes.Rows[row]
+			if listed[side].keys[i] = int64(code); code == codes.Null {
+				listed[side].nulls.Set(uint32(i))
+			}
+		}
+	}
+	return listed, true
+}
+
+// evaluate returns an operand's value for each of some elements.
+func evaluate(run *kernel.Run, operand *Operand, rows []uint32) *frame.Array {
+	if operand.Program == nil {
+		return frame.Decode(run, operand.Terms[0].Column.Gather(run, rows))
+	}
+	values := operand.Program.Eval(run, operand.batch(len(rows), func(Slot) []uint32 { return rows }))
+	return frame.Decode(run, values.Column(run, "").Array(run))
+}
+
+// numericKeys returns keys for numbers, or for times of one type, if one machine type holds all exactly.
+func numericKeys(run *kernel.Run, arrays [2]*frame.Array) (listed [2]listedKeys, ok bool) {
+	isFloat := func(array *frame.Array) bool {
+		return array.Type.ID() == arrow.FLOAT64 || array.Type.ID() == arrow.FLOAT32
+	}
+	asFloats := isFloat(arrays[0]) || isFloat(arrays[1])
+	for side, array := range arrays {
+		plainInteger := arrow.IsInteger(array.Type.ID()) && array.Type.ID() != arrow.UINT64
+		if !isFloat(array) && !plainInteger && (!isSigned(array.Type) || !arrow.TypeEqual(array.Type, arrays[1-side].Type)) {
+			return listed, false
+		}
+	}
+	for side, array := range arrays {
+		listed[side] = newListedKeys(run, array.Len)
+		if !fillNumericKeys(array, listed[side], asFloats) {
+			return listed, false
+		}
+	}
+	return listed, true
+}
+
+func fillNumericKeys(array *frame.Array, listed listedKeys, asFloats bool) (exact bool) {
+	for i := 0; array.Valid.Bytes != nil && i < array.Len; i++ {
+		if array.IsNull(i) {
+			listed.nulls.Set(uint32(i))
+		}
+	}
+	switch id, width := array.Type.ID(), frame.Width(array.Type); {
+	case id == arrow.FLOAT64:
+		return floatKeys(frame.Values[float64](array), listed)
+	case id == arrow.FLOAT32:
+		return floatKeys(frame.Values[float32](array), listed)
+	case id == arrow.UINT8:
+		return integerKeys(frame.Values[uint8](array), listed, asFloats)
+	case id == arrow.UINT16:
+		return integerKeys(frame.Values[uint16](array), listed, asFloats)
+	case id == arrow.UINT32:
+		return integerKeys(frame.Values[uint32](array), listed, asFloats)
+	case width == 1:
+		return integerKeys(frame.Values[int8](array), listed, asFloats)
+	case width == 2:
+		return integerKeys(frame.Values[int16](array), listed, asFloats)
+	case width == 4:
+		return integerKeys(frame.Values[int32](array), listed, asFloats)
+	default:
+		return integerKeys(frame.Values[int64](array), listed, asFloats)
+	}
+}
+
+func floatKeys[T float32 | float64](cells []T, listed listedKeys) bool {
+	for i, cell := range cells {
+		if listed.keys[i] = floatKey(float64(cell)); math.IsNaN(float64(cell)) {
+			listed.nulls.Set(uint32(i))
+		}
+	}
+	return true
+}
+
+// floatKey orders floats as integers, with both zeros at 0.
+func floatKey(float float64) int64 {
+	bits := int64(math.Float64bits(float))
+	sign := bits >> 63
+	return bits&math.MaxInt64 ^ sign - sign
+}
+
+func integerKeys[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](cells []T, listed listedKeys, asFloats bool) bool {
+	const exactInFloat = 1 << 53
+	for i, cell := range cells {
+		key := int64(cell)
+		if asFloats {
+			if key > exactInFloat || key < -exactInFloat {
+				return false
+			}
+			key = floatKey(float64(key))
+		}
+		listed.keys[i] = key
+	}
+	return true
+}
+
+// densify renumbers keys to fit 32 bits, keeping which are equal but not their order.
+func densify(run *kernel.Run, listed [2]listedKeys) {
+	all := kernel.Make[int64](run, len(listed[0].keys)+len(listed[1].keys), whatKeysAre)
+	split := copy(all, listed[0].keys)
+	copy(all[split:], listed[1].keys)
+	codes := frame.Encode(run, frame.NewFixed(arrow.PrimitiveTypes.Int64, all, nil)).Rows
+	for side, codes := range [...][]uint32{codes[:split], codes[split:]} {
+		for i, code := range codes {
+			listed[side].keys[i] = int64(code)
+		}
+	}
+}
+
+// rankKeys returns each value's rank among the distinct values of both sides.
+func rankKeys(run *kernel.Run, codes [2]*frame.Codes) (listed [2]listedKeys, ok bool) {
+	type distinct struct {
+		value      value.Value
+		side, code int
+	}
+	var ranks [2][]int64
+	all := kernel.Make[distinct](run, codes[0].Count()+codes[1].Count(), whatKeysAre)[:0]
+	for side := range codes {
+		ranks[side] = kernel.Make[int64](run, codes[side].Count(), whatKeysAre)
+		for code := range ranks[side] {
+			run.Poll()
+			if cell := expr.Cell(codes[side].Values, code); cell == nil || value.IsNaN(cell) {
+				ranks[side][code] = -1
+			} else if all = append(all, distinct{cell, side, code}); !ordersWith(cell, all[0].value) {
+				return listed, false
+			}
+		}
+	}
+	slices.SortFunc(all, func(a, b distinct) int {
+		run.Poll()
+		return cmp.Compare(value.Order(run, a.value, b.value), 0)
+	})
+	rank := int64(0)
+	for i, item := range all {
+		if i > 0 && value.Order(run, all[i-1].value, item.value) != 0 {
+			rank++
+		}
+		ranks[item.side][item.code] = rank
+	}
+	for side := range codes {
+		listed[side] = newListedKeys(run, len(codes[side].Rows))
+		for i, code := range codes[side].Rows {
+			if listed[side].keys[i] = ranks[side][code]; ranks[side][code] < 0 {
+				listed[side].nulls.Set(uint32(i))
+			}
+		}
+	}
+	return listed, true
+}
+
+// ordersWith reports whether two values compare as they sort. The evaluator decides all other pairs.
+func ordersWith(a, b value.Value) bool {
+	_, aIsNumber := value.AsFloat(a)
+	_, bIsNumber := value.AsFloat(b)
+	if aIsNumber || bIsNumber {
+		return aIsNumber == bIsNumber
+	}
+	switch a.(type) {
+	case string, value.Bytes, bool, value.Date, value.LocalTime, value.LocalDateTime:
+		return value.KindOf(a) == value.KindOf(b)
+	default:
+		return false
+	}
+}
+
+// classKeys returns keys that are equal where all the columns that a condition reads in a slot are.
+func classKeys(run *kernel.Run, c *Condition, slot Slot, candidates *kernel.Set) *keys {
+	rows := run.List(candidates)
+	listed := newListedKeys(run, len(rows))
+	clear(listed.keys)
+	for _, term := range c.Terms {
+		if term.Slot != slot {
+			continue
+		}
+		for i, code := range frame.Encode(run, term.Column.Gather(run, rows)).Rows {
+			listed.keys[i] = listed.keys[i]<<32 | int64(code)
+		}
+		densify(run, [2]listedKeys{listed})
+	}
+	return scatter(run, slot, candidates, rows, listed)
+}
