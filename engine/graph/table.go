@@ -38,6 +38,23 @@ func (t *Table) Bound() int { return t.base.Len }
 // Rows returns the dense ids of the selected rows in ascending order, or nil if all are.
 func (t *Table) Rows() []uint32 { return t.rows }
 
+// Row returns the dense id of the selected row at a place.
+func (t *Table) Row(place int) uint32 {
+	if t.IsWhole() {
+		return uint32(place)
+	}
+	return t.rows[place]
+}
+
+// Place returns where a selected row stands among the selected rows.
+func (t *Table) Place(row uint32) int {
+	if t.IsWhole() {
+		return int(row)
+	}
+	place, _ := slices.BinarySearch(t.rows, row)
+	return place
+}
+
 // Set returns the dense ids of the selected rows, or nil if all are. It must not be changed.
 func (t *Table) Set(run *kernel.Run) *kernel.Set {
 	if t.IsWhole() {

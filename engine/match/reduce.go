@@ -37,10 +37,10 @@ type position struct {
 }
 
 func newReducer(run *kernel.Run, space Space, pattern *Pattern) *reducer {
-	r := &reducer{run: run, nodeCount: space.Topology.NodeCount(run), positions: make([]position, len(pattern.Positions))}
+	r := &reducer{run: run, nodeCount: space.Topology.NodeCount(run), last: len(pattern.Links) - 1}
+	r.positions = make([]position, len(pattern.Positions))
 	for i, wanted := range pattern.Positions {
 		r.positions[i] = position{count: r.nodeCount, pending: slices.Clip(wanted.Filters)}
-		r.shrink(i, run.Intersect(wanted.Within, space.Nodes))
 	}
 	for i, wanted := range pattern.Links {
 		if wanted.Hops == syntax.OneHop {
@@ -51,7 +51,9 @@ func newReducer(run *kernel.Run, space Space, pattern *Pattern) *reducer {
 		}
 		r.links = append(r.links, newLink(i, space, wanted))
 	}
-	r.last = len(r.links) - 1
+	for i, wanted := range pattern.Positions {
+		r.shrink(i, run.Intersect(wanted.Within, space.Nodes))
+	}
 	r.tie(pattern.Conditions)
 	return r
 }
@@ -130,7 +132,7 @@ func (r *reducer) shrink(at int, nodes *kernel.Set) {
 	}
 	position, count := &r.positions[at], nodes.Count()
 	if count < position.count {
-		for _, link := range r.links[max(at-1, r.first):min(at, r.last)+1] {
+		for _, link := range r.links[max(at-1, r.first) : min(at, r.last)+1] {
 			link.stale = true
 		}
 	}

@@ -228,7 +228,9 @@ func newValuePairs(run *kernel.Run, most int) *valuePairs {
 }
 
 // confirmed returns an empty set with room for the pairs of this one that the sweep back confirms.
-func (v *valuePairs) confirmed(run *kernel.Run) *valuePairs { return newValuePairs(run, len(v.slots)/2) }
+func (v *valuePairs) confirmed(run *kernel.Run) *valuePairs {
+	return newValuePairs(run, len(v.slots)/2)
+}
 
 func (v *valuePairs) locate(node uint32, key int64) (pair, hash uint64) {
 	pair = uint64(node)<<32 | uint64(key) + 1

@@ -154,7 +154,9 @@ type tally struct {
 	digits [][]uint64 // by place, then by node
 }
 
-func newTally(run *kernel.Run, nodeCount int) *tally { return &tally{run: run, nodes: run.Set(nodeCount)} }
+func newTally(run *kernel.Run, nodeCount int) *tally {
+	return &tally{run: run, nodes: run.Set(nodeCount)}
+}
 
 // add adds a digit, at some place, to a node's count.
 func (t *tally) add(node uint32, place int, digit uint64) {

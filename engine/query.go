@@ -1,0 +1,101 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/plan"
+	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/syntax/parse"
+	"github.com/graphistry/libgfql/engine/syntax/wire"
+)
+
+// Query is a parsed and planned query. It belongs to no graph.
+type Query struct {
+	text string
+	tree syntax.Step
+	plan *plan.Plan
+}
+
+// Prepare parses and plans wire JSON, the text form or Cypher.
+func Prepare(text string) (query *Query, err error) {
+	defer func() { err = located(err, text) }()
+	defer diag.Catch(&err)
+	tree := diag.Must(parse.Query(text))
+	return &Query{text, tree, diag.Must(plan.Build(tree))}, nil
+}
+
+// located gives an error the line and column of its place in a query's text.
+func located(err error, text string) error {
+	if err == nil {
+		return nil
+	}
+	return diag.Coded(err).Locate(text)
+}
+
+// Run answers a query.
+func (g *Graph) Run(ctx context.Context, query *Query, options Options) (*Graph, error) {
+	result := &Graph{limits: options.limits()}
+	err := query.with(ctx, &options, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+		result.state = planned.Run(run, g.state.Graph, settings, nil)
+		result.warnings = run.Warnings()
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// Validate checks a query against the names and types of the graph's columns, and reads no row.
+func (g *Graph) Validate(ctx context.Context, query *Query, options Options) error {
+	return query.with(ctx, &options, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+		planned.Validate(run, g.state.Graph, settings)
+	})
+}
+
+// Explain describes how a query would run, or with Options.Analyze how it did.
+func (g *Graph) Explain(ctx context.Context, query *Query, options Options) (string, error) {
+	var trace plan.Trace
+	err := query.with(ctx, &options, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+		if !options.Analyze {
+			planned.Explain(run, g.state.Graph, settings, &trace)
+			return
+		}
+		planned.Run(run, g.state.Graph, settings, &trace)
+		trace.Add("Peak memory: %d bytes; indexes: %d bytes", run.PeakMemory(), g.state.Graph.Topology().IndexBytes())
+	})
+	if err != nil {
+		return "", err
+	}
+	return trace.String(), nil
+}
+
+func (q *Query) with(ctx context.Context, options *Options, work func(*kernel.Run, *plan.Plan, *plan.Settings)) error {
+	return located(options.limits().within(ctx, func(run *kernel.Run) {
+		_, isCypher := q.tree.(*syntax.Cypher)
+		work(run, q.planFor(options), options.settings(isCypher))
+	}), q.text)
+}
+
+// planFor returns the query's plan, or a new one if the options add to the query itself.
+func (q *Query) planFor(options *Options) *plan.Plan {
+	if options.Where == "" && !options.TrackVars {
+		return q.plan
+	}
+	chain := syntax.Chain{At: syntax.At(q.tree.Pos()), Steps: []syntax.Step{q.tree}}
+	switch tree := q.tree.(type) {
+	case *syntax.Chain:
+		chain = *tree
+	case *syntax.Node, *syntax.Edge:
+	default:
+		diag.Abort(diag.InvalidArgument.New("where and track_vars apply only to a chain").
+			Suggest("Give them to the chain inside the query"))
+	}
+	chain.TrackVars = chain.TrackVars || options.TrackVars
+	if options.Where != "" {
+		chain.Where = slices.Concat(chain.Where, diag.Must(wire.Where(options.Where)))
+	}
+	return diag.Must(plan.Build(&chain))
+}
