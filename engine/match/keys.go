@@ -138,7 +138,7 @@ func evaluate(run *kernel.Run, operand *Operand, rows []uint32) *frame.Array {
 		return frame.Decode(run, operand.Terms[0].Column.Gather(run, rows))
 	}
 	values := operand.Program.Eval(run, operand.batch(len(rows), func(Slot) []uint32 { return rows }))
-	return frame.Decode(run, values.Column(run, "").Array(run))
+	return frame.Decode(run, values.Column(run, "", nil).Array(run))
 }
 
 // numericKeys returns keys for numbers, or for times of one type, if one machine type holds all exactly.

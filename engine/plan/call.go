@@ -33,5 +33,5 @@ func (c safelisted) Run(x Execution, in State) State {
 	if x.Dry {
 		g = g.Blank(x.Run)
 	}
-	return trace.finish(x, State{Graph: c.Bound.Run(x.Run, g, calls.Env{Params: x.Params, Strictness: x.Strictness})})
+	return trace.finish(x, State{Graph: c.Bound.Run(x.Run, g, x.Strictness)})
 }
