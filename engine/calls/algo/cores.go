@@ -69,17 +69,12 @@ func unpeeled(remaining, cores, degrees []uint32) (kept []uint32, least uint32) 
 
 // peel takes the edges of a batch of nodes from their neighbours' degrees, and queues those that fall to level.
 func peel(list *Adjacency, batch, degrees []uint32, level uint32, queue []uint32, tail int) int {
-	var starts, ends, firsts [peelBatch]uint32
-	if len(list.Nodes) == 0 {
-		return tail
-	}
+	var starts, ends [peelBatch]uint32
 	for i, v := range batch {
 		starts[i], ends[i] = list.Offsets[v], list.Offsets[v+1]
 	}
-	lastArc := uint32(len(list.Nodes) - 1)
-	for i := range batch {
-		firsts[i] = list.Nodes[min(starts[i], lastArc)] + list.Nodes[min(ends[i], lastArc)]
-	}
+	kernel.Prefetch(list.Nodes, starts[:len(batch)], 0)
+	kernel.Prefetch(list.Nodes, ends[:len(batch)], 1)
 	for i := range batch {
 		tail = lower(list.Nodes[starts[i]:ends[i]], degrees, level, queue, tail)
 	}
@@ -89,9 +84,8 @@ func peel(list *Adjacency, batch, degrees []uint32, level uint32, queue []uint32
 func lower(nodes, degrees []uint32, level uint32, queue []uint32, tail int) int {
 	for _, v := range nodes {
 		left := degrees[v] - 1
-		degrees[v] = left
+		degrees[v], queue[tail] = left, v
 		if left == level {
-			queue[tail] = v
 			tail++
 		}
 	}
