@@ -53,6 +53,9 @@ func axisOf(field arrow.Field) (axis, bool) {
 	return a, true
 }
 
+// hashes reports whether equal values have equal bytes, which frame.Codes can look up.
+func (a *axis) hashes() bool { return a.kind != value.FloatKind && a.kind != value.BoolKind }
+
 func floatKey(f float64) uint64 {
 	bits := math.Float64bits(f)
 	return bits ^ (uint64(int64(bits)>>63) | signBit)

@@ -98,6 +98,10 @@ func (b *binder) condition(e syntax.Expr, not bool) condition {
 		test = b.binary(e)
 	case *syntax.Predicate:
 		test = b.predicate(e)
+	case *syntax.Deferred:
+		if args := b.constant(e.Args); args != nil {
+			test = b.predicate(e.Resolve(args))
+		}
 	}
 	if test == nil {
 		return nil
@@ -264,7 +268,7 @@ func (b *binder) membership(column *frame.Column, list value.List) *columnTest {
 		return test
 	}
 	test := b.newTest(column)
-	if test == nil || test.axis.kind == value.FloatKind && len(list) > fewConstants {
+	if test == nil || len(list) > fewConstants && !test.axis.hashes() {
 		return nil
 	}
 	test.points, test.spans = true, kernel.Make[span](b.run, len(list), constants)[:0]

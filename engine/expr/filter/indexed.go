@@ -17,7 +17,7 @@ type passingCodes struct {
 // looksUp reports whether the passing codes come from hashing the constants,
 // and not from testing every distinct value.
 func (t *columnTest) looksUp() bool {
-	return t.points && !t.inverted && !t.nullPasses && t.axis.kind != value.FloatKind && t.axis.kind != value.BoolKind
+	return t.points && !t.inverted && !t.nullPasses && t.axis.hashes()
 }
 
 func (t *columnTest) canUse(index *frame.Index, candidates int) bool {
