@@ -12,6 +12,7 @@ mkdir -p "$(dirname "$1")"
 output=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
 shift
 cd "$(dirname "$0")"
+"${GO:-go}" generate ../engine/calls/layout/graphviz
 abi=$(sed -n 's/^#define GFQL_ABI_VERSION //p' ../include/gfql.h)
 
 # The library is made beside its place and moved in, so that a process that has it loaded is not disturbed.

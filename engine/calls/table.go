@@ -62,6 +62,8 @@ var table = sync.OnceValue(func() []section {
 		{"Analysis", analysisCalls()},
 		{"Transformation", transformCalls()},
 		{"Algorithms", []*spec{igraphCall(), cugraphCall()}},
+		{"Layout", layoutCalls()},
+		{"Embedding", []*spec{umapCall()}},
 		{"Metadata", metadataCalls()},
 		{"Patterns", patternCalls()},
 		{"Rows", rowCalls()},

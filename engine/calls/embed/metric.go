@@ -19,9 +19,12 @@ const (
 	Hamming
 )
 
+// IsAngular reports whether the metric compares only the directions of rows.
+func (m Metric) IsAngular() bool { return m == Cosine || m == Correlation }
+
 // prepare puts rows on the unit sphere for the metrics of angle, where they rank as Euclidean does.
 func (m Metric) prepare(run *kernel.Run, features Matrix) {
-	if m != Cosine && m != Correlation {
+	if !m.IsAngular() {
 		return
 	}
 	run.Parallel(features.Rows, grainFor(features.Width), func(_, lo, hi int) {

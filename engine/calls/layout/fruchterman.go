@@ -54,3 +54,11 @@ func (f Fruchterman) cool(run *kernel.Run, g Graph, points []Point) []Point {
 	}
 	return points
 }
+
+// Automatic is Kamada-Kawai for a small graph, which it draws more evenly, and Fruchterman-Reingold for others.
+func Automatic(run *kernel.Run, g Graph, seed uint64) []Point {
+	if g.Nodes <= 100 {
+		return Kamada{Sweeps: 200, Epsilon: 1e-4, Seed: seed}.Place(run, g)
+	}
+	return Fruchterman{Iterations: 500, Seed: seed}.Place(run, g)
+}

@@ -116,6 +116,16 @@ func (g Graph) Split(run *kernel.Run, groups []uint32, count int) []Part {
 	return parts
 }
 
+// Where returns the members that pass a test, without their edges.
+func (p Part) Where(run *kernel.Run, keep func(node uint32) bool) (kept Part) {
+	for i, node := range p.Members {
+		if pollAt(run, i); keep(node) {
+			kept.Members, kept.Nodes = push(run, kept.Members, node), kept.Nodes+1
+		}
+	}
+	return kept
+}
+
 // Scatter copies the part's points to their places among those of the whole.
 func (p Part) Scatter(local, whole []Point) {
 	for i, node := range p.Members {

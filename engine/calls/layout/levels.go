@@ -78,3 +78,8 @@ func finishingOrder(run *kernel.Run, g Graph, root uint32) (finished []uint32, f
 	}
 	return finished, fromRoot
 }
+
+// Depths gives each node its distance from the best-connected node of its component, ignoring direction.
+func Depths(run *kernel.Run, g Graph) []uint32 {
+	return kernel.Cast[uint32](spanningForest(run, g, Both, nil).depths)
+}

@@ -22,7 +22,7 @@ import (
 	"github.com/graphistry/libgfql/engine/kernel"
 )
 
-//go:generate sh -c "go mod download github.com/goccy/go-graphviz && install -m 644 \"`go list -m -f '{{.Dir}}' github.com/goccy/go-graphviz`/internal/wasm/graphviz.wasm\" module/"
+//go:generate sh module/fetch.sh
 
 //go:embed module
 var files embed.FS
