@@ -97,7 +97,7 @@ func (w *walks) narrow(from, to *kernel.Set) (starts, ends *kernel.Set) {
 	ends = w.landings(arrivals, soleStart, from)
 	if w.lead == 0 && !w.Labelled && ends.SubsetOf(to) {
 		// Each arc explored completes a walk, or retraces one that does.
-		w.found.Edges, w.found.Through = explored, run.Copy(ends, w.nodeCount)
+		w.found.Edges, w.found.Through = explored, arrivals.nodes
 		starts = run.Set(w.nodeCount)
 		w.Topology.Collect(run, w.hop(from, nil, forwards), graph.Sets{From: starts})
 		return starts, ends
