@@ -49,7 +49,7 @@ func TestAnswers(t *testing.T) {
 		{tailed, "compute_cugraph", "{'alg':'k_core'}", "{'id':[1,2,3]}", "{'s':[1,2,3],'d':[2,3,1],'w':[5,1,1]}"},
 		{tailed, "compute_igraph", "{'alg':'spanning_tree','params':{'weights':'w'}}", "{'id':[1,2,3,4]}", "{'s':[2,3,3],'d':[3,1,4],'w':[1,1,2]}"},
 		{tailed, "compute_igraph", "{'alg':'personalized_pagerank','out_col':'r','params':{'reset_vertices':1,'damping':0}}", "{'id':[1,2,3,4],'r':[0.0,1.0,0.0,0.0]}", tailedEdges},
-		{tailed, "compute_cugraph", "{'alg':'pagerank','params':{'personalization':{'1':3,'4':1},'alpha':0}}", "{'id':[1,2,3,4],'pagerank':[0.75,0.0,0.0,0.25]}", tailedEdges},
+		{tailed, "compute_cugraph", "{'alg':'pagerank','params':{'personalization':{'1':1.5,'4':0.5,'2':0},'alpha':0}}", "{'id':[1,2,3,4],'pagerank':[0.75,0.0,0.0,0.25]}", tailedEdges},
 	} {
 		result := called(t, test.g, test.function, test.params)
 		assert.Equal(t, test.nodes, nodesIn(result), "%s %s", test.function, test.params)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/graphistry/libgfql/engine/calls/algo"
 	"github.com/graphistry/libgfql/engine/diag"
-	"github.com/graphistry/libgfql/engine/expr"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -162,7 +161,19 @@ func (x *computation) listColumn(name string, rows int) *frame.Column {
 	if len(items) != rows && rows > 0 {
 		diag.Abort(x.invalid(name, "has %d items, but the table has %d rows", len(items), rows))
 	}
-	return expr.ColumnOf(x.run, name, items[:rows])
+	return numberColumn(x.run, name, items[:rows])
+}
+
+// numberColumn gives integers and floats one type. Anything else becomes NaN.
+func numberColumn(run *kernel.Run, name string, items value.List) *frame.Column {
+	floats := kernel.Make[float64](run, len(items), "a list of numbers")
+	for i, item := range items {
+		var ok bool
+		if floats[i], ok = value.AsFloat(item); !ok {
+			floats[i] = math.NaN()
+		}
+	}
+	return floatColumn(name, floats)
 }
 
 // limit reads a bound on the length of paths, which is none if it is absent or negative.

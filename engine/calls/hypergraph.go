@@ -81,6 +81,7 @@ type hyper struct {
 	// entities holds the columns that have been read, by name.
 	entities   map[string]*entityColumn
 	categories map[string]string
+	skipped    map[string]bool
 }
 
 // entityColumn gives, for each event, its entity of one type.
@@ -93,7 +94,13 @@ type entityColumn struct {
 }
 
 func hypergraph(c *invocation) *graph.Graph {
-	h := &hyper{arguments: c.nested("opts"), call: c, run: c.run, entities: map[string]*entityColumn{}, categories: map[string]string{}}
+	h := &hyper{
+		arguments: c.nested("opts"), call: c, run: c.run,
+		entities: map[string]*entityColumn{}, categories: map[string]string{}, skipped: map[string]bool{},
+	}
+	for _, name := range h.texts("SKIP") {
+		h.skipped[name] = true
+	}
 	h.events = c.edgesOrNodes(c.boolean("from_edges")).Selected()
 	types := c.texts("entity_types")
 	if !c.has("entity_types") {
@@ -132,11 +139,8 @@ func (h *hyper) eventIDs() *frame.Column {
 // entitiesOf reads the named columns, once each, but for those to skip.
 func (h *hyper) entitiesOf(names []string, pos diag.Pos) (entities []*entityColumn) {
 	listed := map[string]bool{}
-	for _, name := range h.texts("SKIP") {
-		listed[name] = true
-	}
 	for _, name := range names {
-		if !listed[name] {
+		if h.run.Poll(); !listed[name] && !h.skipped[name] {
 			listed[name] = true
 			entities = append(entities, h.entity(name, pos))
 		}

@@ -139,9 +139,16 @@ func (n *network) nodesOf(run *kernel.Run, ids value.List, pos diag.Pos) []uint3
 	return picked(run, n.nodeOfRow, rows)
 }
 
+// heaviest bounds a sum of weights, with room for algorithms to count an edge several times.
+const heaviest = 1e300
+
 // amounts reads a column of numbers, none of which may be null, negative or infinite.
 func amounts(run *kernel.Run, column *frame.Column, pos diag.Pos) []float64 {
 	array := column.Array(run)
+	if kind := expr.KindOfField(column.Field); kind != value.NullKind && !kind.IsNumber() {
+		diag.Abort(diag.InvalidWeight.At(pos, "the column %s holds %s, which cannot be weights", value.Quote(column.Field.Name), column.Field.Type).
+			Suggest("Use a column of numbers"))
+	}
 	amounts := kernel.Make[float64](run, array.Len, "weights")
 	run.Parallel(array.Len, kernel.BlockRows, func(_, lo, hi int) {
 		for row := lo; row < hi; row++ {
@@ -153,10 +160,10 @@ func amounts(run *kernel.Run, column *frame.Column, pos diag.Pos) []float64 {
 	})
 	var total float64
 	for row, amount := range amounts {
-		if total += amount; !(amount >= 0) || math.IsInf(total, 1) {
+		if total += amount; !(amount >= 0) || total > heaviest {
 			diag.Abort(diag.InvalidWeight.At(pos, "the column %s holds %s, which cannot be a weight",
 				value.Quote(column.Field.Name), value.Describe(expr.Cell(array, row))).
-				Suggest("Use numbers from 0, with a finite sum and no nulls"))
+				Suggest("Use numbers from 0, without nulls, that sum to at most %g", heaviest))
 		}
 	}
 	return amounts

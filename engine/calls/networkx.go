@@ -129,7 +129,7 @@ func (x *computation) personalization() []float64 {
 	if len(ids) != len(weights) {
 		diag.Abort(x.invalid(name, "must have as many values as it has vertices"))
 	}
-	reset, shares := kernel.Make[float64](x.run, x.Nodes, "PageRank"), amounts(x.run, expr.ColumnOf(x.run, name, weights), x.posOf(name))
+	reset, shares := kernel.Make[float64](x.run, x.Nodes, "PageRank"), amounts(x.run, numberColumn(x.run, name, weights), x.posOf(name))
 	for i, v := range x.nodesOf(x.run, ids, x.posOf(name)) {
 		reset[v] += shares[i]
 	}

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/graphistry/libgfql/engine/graph"
+	"github.com/graphistry/libgfql/engine/syntax/wire"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -96,6 +97,6 @@ func specNames(specs []*spec) (names []string) {
 
 // engineParam is pygraphistry's choice of dataframe library, which may also take the given names.
 func engineParam(more ...string) param {
-	engines := append([]string{"auto", "pandas", "cudf", "dask", "dask_cudf", "polars", "polars-gpu"}, more...)
+	engines := slices.Concat(wire.Engines, more)
 	return param{name: "engine", kind: oneOf(engines...), fallback: "auto", doc: "Checked, and changes no answer."}
 }

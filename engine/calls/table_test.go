@@ -49,7 +49,7 @@ func TestFaultsAreCoded(t *testing.T) {
 		{"compute_igraph", "{'alg':'pagerank','params':{'weights':'ww'}}", diag.ColumnNotFound, `Did you mean "w"?`},
 		{"compute_igraph", "{'alg':'pagerank','params':{'weights':'w'}}", diag.InvalidWeight, "-1"},
 		{"compute_igraph", "{'alg':'pagerank','params':{'weights':'n'}}", diag.InvalidWeight, "null"},
-		{"compute_igraph", "{'alg':'pagerank','params':{'weights':'s'}}", diag.InvalidWeight, `"a"`},
+		{"compute_igraph", "{'alg':'pagerank','params':{'weights':'s'}}", diag.InvalidWeight, "column of numbers"},
 		{"compute_igraph", "{'alg':'pagerank','params':{'weights':[1]}}", diag.InvalidValue, "2 rows"},
 		{"compute_igraph", "{'alg':'betweenness','params':{'weights':'z'}}", diag.InvalidWeight, "above 0"},
 		{"compute_igraph", "{'alg':'personalized_pagerank','params':{'reset':'v'}}", diag.InvalidValue, "positive"},

@@ -10,6 +10,7 @@ import (
 func (b *builder) call(call *syntax.Call) Operator {
 	switch call.Function {
 	case "hop":
+		diag.Must(calls.Bind(call))
 		return newHop(diag.Must(wire.Hop(call)), call.At)
 	case "mark":
 		return b.mark(call)

@@ -1,6 +1,8 @@
 package algo
 
 import (
+	"cmp"
+	"math"
 	"math/rand/v2"
 
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -40,14 +42,13 @@ type level struct {
 func firstLevel(run *kernel.Run, g *Graph, options CommunityOptions) *level {
 	first := &level{ties(run, g), kernel.Make[mass](run, g.Nodes, "communities"), options.Resolution}
 	outs, ins := g.strengths(run, syntax.Forward), g.strengths(run, syntax.Reverse)
+	// Modularity divides each product of masses by the total weight. Doing so here keeps the product in range.
+	unit := math.Sqrt(cmp.Or(sum(outs), 1))
 	for v := range first.masses {
-		first.masses[v] = mass{outs[v], ins[v]}
+		first.masses[v] = mass{outs[v] / unit, ins[v] / unit}
 		if options.Potts {
 			first.masses[v] = mass{1, 1}
 		}
-	}
-	if total := sum(outs); !options.Potts && total > 0 {
-		first.penalty /= total
 	}
 	if !g.Directed {
 		first.penalty /= 2

@@ -11,7 +11,7 @@ import (
 func Constraint(run *kernel.Run, g *Graph) []float64 {
 	tied := ties(run, g)
 	strengths := tied.rowSums(run)
-	indirect := overCommonNeighbours(run, tied, func(common uint32, a, b float64) float64 { return a * b / strengths[common] })
+	indirect := overCommonNeighbours(run, tied, func(common uint32, a, b float64) float64 { return a / strengths[common] * b })
 	out, in := g.Both(run)
 	scores := kernel.Make[float64](run, g.Nodes, "constraint")
 	run.Parallel(g.Nodes, nodeGrain, func(_, lo, hi int) {
