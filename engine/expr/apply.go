@@ -6,6 +6,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
@@ -60,13 +61,30 @@ func resized(vectors []*Vector, n int) []*Vector {
 	return vectors
 }
 
-// distinct returns the entries of a dictionary column that v uses, and the place of each row among
-// them. It returns nil if v is another vector, or if its dictionary dwarfs it.
+// encoded returns v as new rows of its column's distinct values, if those are at hand, else nil.
+func (v *Vector) encoded(run *kernel.Run) *Vector {
+	if v.form == columnForm && v.column.Field.Type.ID() == arrow.DICTIONARY {
+		return v.decoded(run)
+	}
+	codes := v.codes()
+	if codes == nil || v.kind != value.StringKind || codes.Count() > v.n/2 {
+		return nil
+	}
+	rows := temporary[uint32](run, v.n)
+	for i := range rows {
+		if rows[i] = v.row(i); rows[i] != kernel.None {
+			rows[i] = codes.Rows[rows[i]]
+		}
+	}
+	return OfRows(frame.NewColumn("", codes.Values), rows)
+}
+
+// distinct returns the distinct values that v uses, and the place of each row among them.
+// It returns nil if they are not known, or if the dictionary that holds them dwarfs v.
 func (v *Vector) distinct(run *kernel.Run) (*Vector, []uint32) {
-	if v.form != columnForm || v.column.Field.Type.ID() != arrow.DICTIONARY {
+	if v = v.encoded(run); v == nil {
 		return nil, nil
 	}
-	v = v.decoded(run)
 	entries := v.column.Len()
 	if entries > 4*v.n {
 		return nil, nil

@@ -32,20 +32,9 @@ func (c compiler) listOf(e *syntax.ListOf) *node {
 }
 
 func (c compiler) mapOf(e *syntax.MapOf) *node {
-	written := c.compileAll(e.Values)
-	entries := make([]value.Value, len(written))
-	for i := range entries {
-		entries[i] = int64(i)
-	}
-	// Of a repeated key the last value counts.
-	distinct := value.NewMap(e.Keys, entries)
-	args := make([]*node, len(distinct.Keys))
-	for i, at := range distinct.Values {
-		args[i] = written[at.(int64)]
-	}
 	return c.apply(e.Pos(), value.MapKind, rowwise(func(_ *evaluation, args []value.Value) value.Value {
-		return value.Map{Keys: distinct.Keys, Values: slices.Clone(args)}
-	}), args...)
+		return value.Map{Keys: e.Keys, Values: slices.Clone(args)}
+	}), c.compileAll(e.Values)...)
 }
 
 func (c compiler) index(e *syntax.Index) *node {
@@ -157,10 +146,14 @@ func rangeOf(ev *evaluation, args []value.Value) value.Value {
 
 func reverse(ev *evaluation, args []value.Value) value.Value {
 	if text, ok := args[0].(string); ok {
-		ev.run.Admit(5*int64(len(text)), whatGrows)
-		runes := []rune(text)
-		slices.Reverse(runes)
-		return string(runes)
+		ev.run.Admit(2*int64(len(text)), whatText)
+		reversed := make([]byte, len(text))
+		for at, size := 0, 0; at < len(text); at += size {
+			pollAt(ev.run, at>>2)
+			_, size = utf8.DecodeRuneInString(text[at:])
+			copy(reversed[len(text)-at-size:], text[at:at+size])
+		}
+		return string(reversed)
 	}
 	list := append(ev.newList(len(args[0].(value.List)), whatGrows), args[0].(value.List)...)
 	slices.Reverse(list)

@@ -16,13 +16,33 @@ import (
 type compiler struct {
 	run *kernel.Run
 	*Scope
+	// outermost is the lowest slot that the expression at hand reads, or perRow.
+	outermost *int
+}
+
+// perRow stands below every slot for what varies from row to row without one.
+const perRow = -1
+
+func (c compiler) reads(slot int) { *c.outermost = min(*c.outermost, slot) }
+
+// binding compiles an expression that declares variables, and folds it if it reads no others.
+func (c compiler) binding(compile func() *node) *node {
+	before := *c.outermost
+	*c.outermost = len(c.Variables)
+	n := compile()
+	if *c.outermost == len(c.Variables) {
+		n = c.fold(nil, n)
+	}
+	c.reads(before)
+	return n
 }
 
 // declare returns a compiler for which further variables follow the present ones.
 func (c compiler) declare(variables ...Variable) compiler {
 	inner := *c.Scope
 	inner.Variables = slices.Concat(c.Variables, variables)
-	return compiler{c.run, &inner}
+	c.Scope = &inner
+	return c
 }
 
 func (c compiler) isCypher() bool { return c.Dialect == syntax.CypherDialect }
@@ -69,7 +89,7 @@ func (c compiler) compile(e syntax.Expr) *node {
 	case *syntax.Deferred:
 		return c.predicate(e.Resolve(diag.Must(Evaluate(c.run, e.Args, c.Scope))))
 	case *syntax.Case:
-		return c.caseOf(e)
+		return c.binding(func() *node { return c.caseOf(e) })
 	case *syntax.ListOf:
 		return c.listOf(e)
 	case *syntax.MapOf:
@@ -79,11 +99,11 @@ func (c compiler) compile(e syntax.Expr) *node {
 	case *syntax.Slice:
 		return c.slice(e)
 	case *syntax.Comprehension:
-		return c.comprehension(e)
+		return c.binding(func() *node { return c.comprehension(e) })
 	case *syntax.Quantifier:
-		return c.quantifier(e)
+		return c.binding(func() *node { return c.quantifier(e) })
 	case *syntax.Reduce:
-		return c.reduce(e)
+		return c.binding(func() *node { return c.reduce(e) })
 	}
 	return c.subquery(e)
 }
@@ -111,6 +131,7 @@ func (c compiler) variable(pos diag.Pos, name string) *node {
 	if slot < 0 {
 		diag.Abort(diag.UnknownVariable.At(pos, "the variable %s is not defined", value.Quote(name)).SuggestNearest(name, c.variableNames()))
 	}
+	c.reads(slot)
 	return &node{pos: pos, kind: c.Variables[slot].Kind, eval: func(ev *evaluation, rows *rowset) *Vector {
 		return rows.slot(ev.run, slot).borrowed()
 	}}
@@ -130,6 +151,7 @@ func (c compiler) name(pos diag.Pos, name string) *node {
 	if c.Table == nil || c.Slot(name) >= 0 {
 		return c.variable(pos, name)
 	}
+	c.reads(perRow)
 	if column := c.Table.Column(name); column != nil {
 		return tableColumn(pos, column)
 	}
@@ -218,6 +240,7 @@ func (c compiler) subquery(e syntax.Expr) *node {
 	if c.Subquery == nil {
 		diag.Abort(diag.Syntax.At(e.Pos(), "a pattern or subquery cannot stand in this expression").Suggest("Write the query in Cypher"))
 	}
+	c.reads(perRow)
 	evaluate, kind, err := c.Subquery(e, c.Scope)
 	if err != nil {
 		diag.Abort(err)

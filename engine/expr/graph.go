@@ -136,7 +136,7 @@ func (c compiler) hasLabels(e *syntax.HasLabels) *node {
 		}
 	}
 	return c.apply(e.Pos(), value.BoolKind, overElements("what has a label", func(ev *evaluation, v *Vector) *Vector {
-		all := complement(nil, v.n)
+		all := allRows(v.n)
 		for _, label := range e.Labels {
 			if test := c.Graph.labelTest(v.kind, label); test != nil {
 				all.And(test(ev.run, v))

@@ -2,7 +2,6 @@ package expr
 
 import (
 	"math"
-	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -23,8 +22,8 @@ func newTruths(n int) truths { return truths{n, kernel.NewBitmap(n), kernel.NewB
 
 // truthsWhere takes over yes. The rows outside valid, which is nil for all, are null.
 func truthsWhere(n int, yes, valid kernel.Bitmap) truths {
-	no := kernel.NewBitmap(n)
-	if no.Fill(n); valid != nil {
+	no := allRows(n)
+	if valid != nil {
 		no.And(valid)
 	}
 	yes.And(no)
@@ -131,9 +130,14 @@ func (c compiler) connective(pos diag.Pos, op syntax.Op, left, right *node) *nod
 	}})
 }
 
+func allRows(n int) kernel.Bitmap {
+	all := kernel.NewBitmap(n)
+	all.Fill(n)
+	return all
+}
+
 func complement(bitmap kernel.Bitmap, n int) kernel.Bitmap {
-	rest := kernel.NewBitmap(n)
-	rest.Fill(n)
+	rest := allRows(n)
 	rest.AndNot(bitmap)
 	return rest
 }
@@ -165,7 +169,7 @@ func (v *Vector) present(run *kernel.Run, dialect syntax.Dialect) truths {
 	if valid := v.Valid(run); valid != nil {
 		return truthsWhere(v.n, valid, nil)
 	}
-	return truthsWhere(v.n, kernel.NewBitmap(v.n), nil).not()
+	return truthsWhere(v.n, allRows(v.n), nil)
 }
 
 func (c compiler) nullCheck(pos diag.Pos, op syntax.Op, operand *node) *node {
@@ -245,7 +249,7 @@ func (c compiler) caseOf(e *syntax.Case) *node {
 		whens[i] = inner.condition(when)
 	}
 	kind := joinedKind(thens).Join(otherwise.kind)
-	return c.fold(slices.Concat(whens, thens, []*node{subject, otherwise}), &node{pos: e.Pos(), kind: kind, eval: func(ev *evaluation, rows *rowset) *Vector {
+	return &node{pos: e.Pos(), kind: kind, eval: func(ev *evaluation, rows *rowset) *Vector {
 		if rows.Len == 0 {
 			return Constant(nil, 0)
 		}
@@ -254,7 +258,7 @@ func (c compiler) caseOf(e *syntax.Case) *node {
 			ch.settle(ev.run, ev.test(whens[i], ch.open).yes, func(rows *rowset, _ []uint32) *Vector { return ev.eval(thens[i], rows) })
 		}
 		return ch.finish(ev, otherwise)
-	}})
+	}}
 }
 
 func coalesce(c compiler, pos diag.Pos, args []*node) *node {

@@ -32,7 +32,8 @@ func mathFunctions(define definer) {
 	})
 	define.scalar("round", takes(value.FloatKind, numeric).optionally(integers, texts), round)
 	define.special("abs", takes(value.AnyKind, numeric), abs)
-	define.special("rand", Signature{Result: value.FloatKind, Volatile: true}, func(_ compiler, pos diag.Pos, _ []*node) *node {
+	define.special("rand", Signature{Result: value.FloatKind, Volatile: true}, func(c compiler, pos diag.Pos, _ []*node) *node {
+		c.reads(perRow)
 		return &node{pos: pos, kind: value.FloatKind, eval: func(ev *evaluation, rows *rowset) *Vector {
 			draws := temporary[float64](ev.run, rows.Len)
 			for i := range draws {

@@ -72,9 +72,10 @@ func strMethods(define definer) {
 	define.ofText("str.upper", toUpper)
 	define.ofText("str.casefold", fold)
 	define.ofText("str.title", toTitle)
-	define.ofText("str.capitalize", func(text string) string {
+	define.scalar("str.capitalize", takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
+		text := args[0].(string)
 		second := skipCharacters(text, 1)
-		return toTitle(text[:second]) + toLower(text[second:])
+		return ev.joinTexts(toTitle(text[:second]), ev.inPieces(text[second:], toLower))
 	})
 	define.ofTrimmed("str.strip", "str.lstrip", "str.rstrip")
 	define.scalar("str.len", takes(value.IntKind, texts|lists|kindsOf(value.BytesKind)), sizeOf)

@@ -256,6 +256,7 @@ func (c compiler) duplicated(e *syntax.Predicate) *node {
 	}
 	c = c.declare()
 	c.Variables = nil
+	c.reads(perRow)
 	operand := c.compile(e.Operand)
 	var marks kernel.Lazy[frame.Column]
 	return &node{pos: e.Pos(), kind: value.BoolKind, eval: func(ev *evaluation, rows *rowset) *Vector {

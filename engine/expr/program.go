@@ -102,7 +102,7 @@ type Program struct {
 // Compile binds e to a scope. It reads no rows.
 func Compile(run *kernel.Run, e syntax.Expr, scope *Scope) (program *Program, err error) {
 	defer diag.Catch(&err)
-	c := compiler{run, scope}
+	c := compiler{run, scope, new(int)}
 	return &Program{c.compile(e), len(scope.Variables)}, nil
 }
 

@@ -71,16 +71,47 @@ func (c compiler) textTest(pos diag.Pos, op syntax.Op, left, right *node) *node 
 	}, left, right)
 }
 
+// textPiece is how much of a long text is worked on between polls.
+const textPiece = 1 << 18
+
 func (ev *evaluation) joinTexts(a, b string) string {
 	ev.run.Admit(int64(len(a)+len(b)), whatText)
-	return a + b
+	var joined strings.Builder
+	joined.Grow(len(a) + len(b))
+	for _, text := range [...]string{a, b} {
+		for ; len(text) > textPiece; text = text[textPiece:] {
+			ev.run.Poll()
+			joined.WriteString(text[:textPiece])
+		}
+		joined.WriteString(text)
+	}
+	return joined.String()
 }
 
-// ofText defines a function from text to text that is at most a few times as long.
+// inPieces applies f, whose result for a character may depend on its word but on nothing beyond.
+// Only a word longer than a piece is ever cut.
+func (ev *evaluation) inPieces(text string, f func(string) string) string {
+	if len(text) <= textPiece {
+		return f(text)
+	}
+	var result strings.Builder
+	for text != "" {
+		ev.run.Poll()
+		ev.run.Admit(int64(len(text)+2*result.Len()), whatText)
+		end := skipCharacters(text, textPiece)
+		if space := strings.LastIndexAny(text[:end], " \n"); space >= 0 && end < len(text) {
+			end = space + 1
+		}
+		result.WriteString(f(text[:end]))
+		text = text[end:]
+	}
+	return result.String()
+}
+
+// ofText defines a function that changes the case of text.
 func (d definer) ofText(names string, f func(string) string) {
 	d.scalar(names, takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
-		ev.run.Admit(3*int64(len(args[0].(string))), whatText)
-		return f(args[0].(string))
+		return ev.inPieces(args[0].(string), f)
 	})
 }
 

@@ -154,8 +154,7 @@ func unbox[T any](run *kernel.Run, values []value.Value) (unboxed []T, valid ker
 // withNull marks row i of n as null, making the bitmap if it is the first.
 func withNull(valid kernel.Bitmap, n, i int) kernel.Bitmap {
 	if valid == nil {
-		valid = kernel.NewBitmap(n)
-		valid.Fill(n)
+		valid = allRows(n)
 	}
 	valid.Unset(uint32(i))
 	return valid
