@@ -21,6 +21,8 @@ type Codes struct {
 	Null uint32
 
 	table keyTable
+	// unusedBits is how much narrower than a key the values are.
+	unusedBits uint
 }
 
 // Codes returns the column's encoding, which is kept.
@@ -42,7 +44,7 @@ func Encode(run *kernel.Run, array *Array) *Codes {
 		return encodeIndirect(run, values, rows)
 	}
 	e := encoder{run: run, keys: keysOf(run, array)}
-	e.Codes = &Codes{Rows: kernel.MakeRaw[uint32](run, array.Len, encoded), Null: kernel.None}
+	e.Codes = &Codes{Rows: kernel.MakeRaw[uint32](run, array.Len, encoded), Null: kernel.None, unusedBits: uint(64 - 8*Width(array.Type))}
 	e.table.multiplier = rand.Uint64() | 1
 	e.table.resize(run, min(array.Len, 64))
 	// Each wave is as long as all before it. While most of its values are known already, workers look
@@ -283,6 +285,6 @@ func (c *Codes) FindText(text string) uint32 {
 // FindBits returns the code, or kernel.None, of the integer or temporal value whose bytes
 // are the low bytes of pattern.
 func (c *Codes) FindBits(pattern uint64) uint32 {
-	key := pattern & (^uint64(0) >> (64 - 8*Width(c.Values.Type)))
+	key := pattern & (^uint64(0) >> c.unusedBits)
 	return c.table.slots[c.table.probe(key, c.table.home(key))].code - 1
 }

@@ -65,6 +65,7 @@ type job struct {
 	// column, if not nil, is named in errors.
 	column *Column
 
+	run                *kernel.Run
 	kind               layout
 	width, offsetWidth int
 	// textAt holds the bytes of text in each morsel after the first pass, and then where they go.
@@ -104,7 +105,7 @@ func (g gatherer) perform(jobs []job) {
 
 func (g gatherer) pass(jobs []job, step func(j *job, morsel int)) {
 	picks := jobs[0].picks
-	if len(picks.rows)*len(jobs) <= pickRows {
+	if len(picks.rows)*len(jobs) <= pickRows/2 {
 		for i := 0; i < len(jobs) && len(picks.rows) > 0; i++ {
 			step(&jobs[i], 0)
 		}
@@ -117,6 +118,7 @@ func (g gatherer) pass(jobs []job, step func(j *job, morsel int)) {
 func (g gatherer) prepare(j *job) {
 	defer j.column.blame()
 	n := len(j.picks.rows)
+	j.run = g.run
 	j.kind, j.width, j.offsetWidth = layoutOf(j.from.dataType)
 	j.out = &Array{Type: j.from.dataType, Len: n}
 	if j.kind.hasValidity() && (j.picks.hasNone || j.from.hasNulls()) {

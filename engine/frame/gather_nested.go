@@ -70,6 +70,9 @@ func (g gatherer) gatherLists(j *job) {
 		first, count := itemsOf(c)
 		record(i, len(rows), count)
 		for item := range count {
+			if len(rows)%kernel.MorselRows == 0 {
+				g.run.Poll()
+			}
 			rows = append(rows, uint32(min(first+item, kernel.None)))
 		}
 	}

@@ -81,7 +81,7 @@ func copyStrings[O kernel.Offset](j *job, morsel int) {
 	for part := range j.from.stretches(j.picks, morsel) {
 		if part.array != nil {
 			gather := textGather[O](j, part)
-			at = gather.Copy(out, at)
+			at = gather.Copy(j.run, out, at)
 			continue
 		}
 		for i := range part.rows {
@@ -110,6 +110,7 @@ func (j *job) copyViewed(morsel int) {
 	for part := range j.from.stretches(j.picks, morsel) {
 		for i := range part.rows {
 			if view := &views[part.at+i]; view.Len > MaxInline {
+				j.run.Poll()
 				text := part.array.Buffers[view.Buffer][view.Offset:][:view.Len]
 				view.Buffer, view.Offset = 0, int32(at)
 				at += copy(j.out.Buffers[0][at:], text)

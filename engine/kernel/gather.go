@@ -109,7 +109,7 @@ func (g *TextGather[O]) measureStep(lo, hi int) (bytes, signs int) {
 
 // Copy writes strings that Measure has passed to out[at:], and returns where the last ends.
 // The rest of out may be overwritten.
-func (g *TextGather[O]) Copy(out []byte, at int) int {
+func (g *TextGather[O]) Copy(run *Run, out []byte, at int) int {
 	starts := g.Ends[:len(g.Rows)]
 	for lo := 0; lo < len(starts); lo += gatherStep {
 		prefetchAhead(g.Data, starts, lo, 0)
@@ -120,6 +120,7 @@ func (g *TextGather[O]) Copy(out []byte, at int) int {
 			if i < hi {
 				length := O(g.Lengths[i])
 				if length == math.MaxUint8 {
+					run.Poll()
 					length = g.Offsets[g.Rows[i]-g.Base+1] - starts[i]
 				}
 				at += copy(out[at:], g.Data[starts[i]:starts[i]+length])

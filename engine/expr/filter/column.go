@@ -1,6 +1,8 @@
 package filter
 
 import (
+	"math"
+
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/graphistry/libgfql/engine/frame"
@@ -19,6 +21,8 @@ type columnTest struct {
 	// points is set if only equal values match. If those are many, hashed holds them.
 	points bool
 	hashed *frame.Codes
+	// sieve rules out most 64-bit values before they are hashed.
+	sieve *kernel.Bloom
 
 	// inverted lets the values pass that do not match. Nulls pass only by nullPasses.
 	inverted, nullPasses bool
@@ -65,6 +69,12 @@ func (t *columnTest) hashConstants(run *kernel.Run) {
 			keys[i] = (point.low ^ t.axis.bias) & (t.axis.high - t.axis.low)
 		}
 		t.hashed = frame.Encode(run, frame.NewFixed(arrow.PrimitiveTypes.Uint64, keys, nil))
+		if t.axis.high-t.axis.low == math.MaxUint64 {
+			t.sieve = kernel.NewBloom(run, len(keys))
+			for _, key := range keys {
+				t.sieve.Add(int64(key))
+			}
+		}
 	}
 }
 

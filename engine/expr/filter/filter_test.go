@@ -62,7 +62,7 @@ func TestKernelsAndTheEvaluatorShareAFilter(t *testing.T) {
 }
 
 func TestMissingColumns(t *testing.T) {
-	table, misspelt := peopleTable(), compare("nmae", syntax.Eq, "p1")
+	table, misspelt := peopleTable(), compare("nam", syntax.Eq, "p1")
 	_, err := passing(kernel.Background(), table, Env{}, nil, misspelt)
 	require.True(t, diag.ColumnNotFound.Has(err), err)
 	assert.Contains(t, err.Error(), `"name"`)

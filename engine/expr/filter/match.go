@@ -112,6 +112,7 @@ func (t *columnTest) keepHashed(rows kernel.Bitmap, part frame.Part) {
 	case 4:
 		keepFound(rows, frame.Values[uint32](part.Array)[part.Lo:], t.hashed)
 	default:
+		t.sieve.Keep(rows, frame.Values[int64](part.Array)[part.Lo:part.Hi])
 		keepFound(rows, frame.Values[uint64](part.Array)[part.Lo:], t.hashed)
 	}
 }
