@@ -1,0 +1,69 @@
+package bridge
+
+import (
+	"math"
+
+	"github.com/graphistry/libgfql/classifier"
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/value"
+)
+
+// ToValue returns a property as the engine sees it. Symbols are text, and so are tagged strings that
+// are not times. Measurements and ranges are maps.
+func ToValue(property classifier.Value) value.Value {
+	switch property := property.(type) {
+	case nil, bool, int64, float64, string:
+	case classifier.Symbol:
+		return string(property)
+	case classifier.TaggedString:
+		if temporal, ok := parseTemporal(property); ok {
+			return temporal
+		}
+		return property.Content
+	case classifier.Measurement:
+		return value.Map{Keys: []string{"value", "unit"}, Values: []value.Value{property.Value, property.Unit}}
+	case classifier.Range:
+		return value.Map{Keys: []string{"lower", "upper"}, Values: []value.Value{closedEnd(property.Lower), closedEnd(property.Upper)}}
+	case classifier.List:
+		list := make(value.List, len(property))
+		for i, item := range property {
+			list[i] = ToValue(item)
+		}
+		return list
+	case classifier.Record:
+		var entries value.Map
+		for _, entry := range property {
+			entries.Keys, entries.Values = append(entries.Keys, entry.Key), append(entries.Values, ToValue(entry.Value))
+		}
+		return entries
+	default:
+		diag.Abort(diag.InvalidPattern.New("a property cannot be of type %T", property))
+	}
+	return property
+}
+
+func closedEnd(end float64) value.Value {
+	if math.IsInf(end, 0) {
+		return nil
+	}
+	return end
+}
+
+func parseTemporal(tagged classifier.TaggedString) (temporal value.Value, ok bool) {
+	var err error
+	switch tagged.Tag {
+	case "date":
+		temporal, err = value.ParseDate(tagged.Content)
+	case "time":
+		if temporal, err = value.ParseLocalTime(tagged.Content); err != nil {
+			temporal, err = value.ParseTime(tagged.Content)
+		}
+	case "datetime":
+		temporal, err = value.ParseTemporal(tagged.Content)
+	case "duration":
+		temporal, err = value.ParseDuration(tagged.Content)
+	default:
+		return nil, false
+	}
+	return temporal, err == nil
+}
