@@ -31,7 +31,7 @@ func parse(t *testing.T, text string) []pattern {
 
 func show(t *testing.T, patterns ...pattern) string {
 	t.Helper()
-	text, err := gram.Write(gram.Document{Patterns: patterns})
+	text, err := gram.Write(kernel.Background(), gram.Document{Patterns: patterns})
 	require.NoError(t, err)
 	return strings.ReplaceAll(strings.TrimSpace(text), "\n", " ")
 }

@@ -41,6 +41,11 @@ func FromPatternsWithPolicy[Extra any, ID comparable, V Reconcilable[ID, V]](
 	return graph
 }
 
+// Len returns the number of patterns in the graph, not counting conflicts.
+func (g *PatternGraph[Extra, ID, V]) Len() int {
+	return g.Nodes.Len() + g.Relationships.Len() + g.Walks.Len() + g.Annotations.Len() + g.Other.Len()
+}
+
 // Merge adds patterns to the graph; the last write wins.
 func (g *PatternGraph[Extra, ID, V]) Merge(classify GraphClassifier[Extra, V], patterns ...Pattern[V]) {
 	g.MergeWithPolicy(classify, Policy{}, patterns...)

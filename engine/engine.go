@@ -70,6 +70,13 @@ func (g *Graph) Metadata() value.Map { return g.state.Graph.Metadata }
 // Warnings returns the warnings of the query that made the graph.
 func (g *Graph) Warnings() []Warning { return g.warnings }
 
+// WithWarnings returns the same graph with other warnings, for code that makes graphs from outside data.
+func (g *Graph) WithWarnings(warnings []Warning) *Graph {
+	with := *g
+	with.warnings = warnings
+	return &with
+}
+
 // Which names one of a graph's tables.
 type Which int
 

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"iter"
 	"math"
 	"math/big"
 
@@ -9,8 +10,10 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/frame"
+	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/plan"
+	"github.com/graphistry/libgfql/engine/value"
 )
 
 // PathOptions chooses what Paths lists. The zero value is the defaults.
@@ -55,6 +58,15 @@ func (g *Graph) Paths(ctx context.Context, options PathOptions) (*Paths, error) 
 func (g *Graph) CountPaths(ctx context.Context) (count *big.Int, err error) {
 	err = g.limits.within(ctx, func(run *kernel.Run) { count = g.matches().Count(run) })
 	return count, err
+}
+
+// ReadMatches shows read at most limit matches, as dense ids of the graph that the pattern ran on.
+// Each path is valid until the next.
+func (g *Graph) ReadMatches(ctx context.Context, limit int64, read func(*kernel.Run, *graph.Graph, iter.Seq[value.Path])) error {
+	return g.limits.within(ctx, func(run *kernel.Run) {
+		matched, paths := g.matches().All(run, limit)
+		read(run, matched, paths)
+	})
 }
 
 func (g *Graph) matches() *plan.Matches {

@@ -111,7 +111,7 @@ func (b builder) properties(patterns []gram.Pattern, reserved []string) (columns
 			if cells[property.Key] == nil {
 				keys = append(keys, property.Key)
 			}
-			cells[property.Key] = append(kernel.Grow(b.run, cells[property.Key], 1, tableRows), cell{row, ToValue(property.Value)})
+			cells[property.Key] = append(kernel.Grow(b.run, cells[property.Key], 1, tableRows), cell{row, toValue(property.Value)})
 		}
 	}
 	if keys == nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphistry/libgfql/classifier"
 	"github.com/graphistry/libgfql/classifier/gram"
+	"github.com/graphistry/libgfql/engine"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -37,6 +38,17 @@ type Tables struct {
 	Other *frame.Table
 	// Conflicts has id, elements and pattern.
 	Conflicts *frame.Table
+
+	warnings []diag.Warning
+}
+
+// Graph returns the nodes and edges ready for queries, with the warnings of the run that made them.
+func (t *Tables) Graph() (*engine.Graph, error) {
+	g, err := engine.NewGraphOfFrames(t.Nodes, t.Edges, engine.Keys{Node: ID, Source: Source, Destination: Destination, Edge: ID})
+	if err != nil {
+		return nil, err
+	}
+	return g.WithWarnings(t.warnings), nil
 }
 
 // ToTables lays a graph out as tables. tag names the tags of Other; where it gives "", or is nil, they are null.
@@ -63,7 +75,7 @@ func ToTables[Extra any](
 	warnOfUnseen(run, g, other, conflicts)
 
 	b := builder{run, anonymousPrefix(run, nodes, edges, annotations, walks, other, conflicts)}
-	return &Tables{
+	tables := &Tables{
 		Nodes: b.table(nodes, 1),
 		Edges: b.table(edges, 2, b.element(Source, edges, 0, 2), b.element(Destination, edges, 1, 2), b.types(edges)),
 
@@ -71,7 +83,9 @@ func ToTables[Extra any](
 		Walks:       b.table(walks, 1, b.elements("edges", walks)),
 		Other:       b.table(other, 1, frame.NewColumn("tag", tags.Array()), b.elements("elements", other), b.json(other)),
 		Conflicts:   b.table(conflicts, 1, b.elements("elements", conflicts), b.json(conflicts)),
-	}, nil
+	}
+	tables.warnings = run.Warnings()
+	return tables, nil
 }
 
 const tableRows = "the rows of a pattern graph"

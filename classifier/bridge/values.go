@@ -1,16 +1,18 @@
 package bridge
 
 import (
+	"encoding/base64"
 	"math"
+	"strings"
 
 	"github.com/graphistry/libgfql/classifier"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
-// ToValue returns a property as the engine sees it. Symbols are text, and so are tagged strings that
+// toValue returns a property as the engine sees it. Symbols are text, and so are tagged strings that
 // are not times. Measurements and ranges are maps.
-func ToValue(property classifier.Value) value.Value {
+func toValue(property classifier.Value) value.Value {
 	switch property := property.(type) {
 	case nil, bool, int64, float64, string:
 	case classifier.Symbol:
@@ -27,13 +29,13 @@ func ToValue(property classifier.Value) value.Value {
 	case classifier.List:
 		list := make(value.List, len(property))
 		for i, item := range property {
-			list[i] = ToValue(item)
+			list[i] = toValue(item)
 		}
 		return list
 	case classifier.Record:
 		var entries value.Map
 		for _, entry := range property {
-			entries.Keys, entries.Values = append(entries.Keys, entry.Key), append(entries.Values, ToValue(entry.Value))
+			entries.Keys, entries.Values = append(entries.Keys, entry.Key), append(entries.Values, toValue(entry.Value))
 		}
 		return entries
 	default:
@@ -66,4 +68,44 @@ func parseTemporal(tagged classifier.TaggedString) (temporal value.Value, ok boo
 		return nil, false
 	}
 	return temporal, err == nil
+}
+
+// fromValue returns a cell as a property. Text is copied, since a table's memory may be the host's.
+func fromValue(cell value.Value) classifier.Value {
+	tagged := func(tag string) classifier.Value {
+		text, _ := value.Text(cell)
+		return classifier.TaggedString{Tag: tag, Content: text}
+	}
+	switch cell := cell.(type) {
+	case string:
+		return strings.Clone(cell)
+	case uint64:
+		return tagged("integer")
+	case value.Bytes:
+		return classifier.TaggedString{Tag: "base64", Content: base64.StdEncoding.EncodeToString([]byte(cell))}
+	case value.Date:
+		return tagged("date")
+	case value.LocalTime, value.Time:
+		return tagged("time")
+	case value.LocalDateTime, value.DateTime:
+		return tagged("datetime")
+	case value.Duration:
+		return tagged("duration")
+	case value.List:
+		list := make(classifier.List, len(cell))
+		for i, item := range cell {
+			list[i] = fromValue(item)
+		}
+		return list
+	case value.Map:
+		var record classifier.Record
+		for i, key := range cell.Keys {
+			if cell.Values[i] != nil {
+				record = append(record, classifier.Property{Key: strings.Clone(key), Value: fromValue(cell.Values[i])})
+			}
+		}
+		return record
+	default:
+		return cell
+	}
 }

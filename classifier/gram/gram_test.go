@@ -26,7 +26,7 @@ func read(t *testing.T, text string) gram.Document {
 // survives checks that a document comes back from both of its written forms.
 func survives(t *testing.T, document gram.Document) {
 	t.Helper()
-	text, err := gram.Write(document)
+	text, err := gram.Write(kernel.Background(), document)
 	require.NoError(t, err)
 	require.Equal(t, document, read(t, text), text)
 
@@ -64,7 +64,7 @@ var forms = [][2]string{
 func TestWhatIsReadIsWrittenBack(t *testing.T) {
 	for _, form := range forms {
 		document := read(t, form[0])
-		text, err := gram.Write(document)
+		text, err := gram.Write(kernel.Background(), document)
 		require.NoError(t, err)
 		assert.Equal(t, form[1], strings.TrimSuffix(text, "\n"))
 		survives(t, document)
@@ -177,7 +177,7 @@ func TestJSONHoldsWhatGramCannot(t *testing.T) {
 		documents = append(documents, gram.Document{Header: classifier.Record{{Key: "k", Value: value}}})
 	}
 	for _, document := range documents {
-		_, err := gram.Write(document)
+		_, err := gram.Write(kernel.Background(), document)
 		assert.True(t, diag.InvalidPattern.Has(err), "%v: %v", document, err)
 
 		text, err := gram.WriteJSON(kernel.Background(), document)
@@ -197,7 +197,7 @@ func TestLimits(t *testing.T) {
 	survives(t, deepest)
 	_, err := gram.Read(kernel.Background(), nested(gram.MaxDepth+1))
 	assert.True(t, diag.LimitExceeded.Has(err))
-	_, err = gram.Write(gram.Document{Patterns: []gram.Pattern{{Elements: deepest.Patterns}}})
+	_, err = gram.Write(kernel.Background(), gram.Document{Patterns: []gram.Pattern{{Elements: deepest.Patterns}}})
 	assert.True(t, diag.LimitExceeded.Has(err))
 	_, err = gram.ReadJSON(kernel.Background(), `{"header": {"a": `+strings.Repeat("[", 1e6))
 	assert.True(t, diag.LimitExceeded.Has(err))
@@ -234,7 +234,7 @@ func FuzzReadJSON(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		document, err := gram.ReadJSON(kernel.Background(), text)
 		if err == nil {
-			text, err = gram.Write(document)
+			text, err = gram.Write(kernel.Background(), document)
 		}
 		if err != nil {
 			require.False(t, diag.Internal.Has(err), "%v", err)

@@ -8,13 +8,14 @@ import (
 
 	"github.com/graphistry/libgfql/classifier"
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 )
 
 // Write returns a document in gram notation, one pattern a line, such that Read gives it back.
 // It refuses what gram cannot say, such as nested arrays or NaN; JSON can hold more.
-func Write(document Document) (text string, err error) {
+func Write(run *kernel.Run, document Document) (text string, err error) {
 	defer diag.Catch(&err)
-	var w writer
+	w := writer{run: run}
 	if len(document.Header) > 0 {
 		w.record(document.Header, anyValue)
 		w.add("\n")
@@ -28,6 +29,7 @@ func Write(document Document) (text string, err error) {
 }
 
 type writer struct {
+	run  *kernel.Run
 	text []byte
 	// written holds the Anonymous numbers seen in the current top-level pattern.
 	written map[int]bool
@@ -162,6 +164,8 @@ func (w *writer) hop(hop Pattern, leftward bool) {
 
 // enclosed writes the subject of a pattern between two marks.
 func (w *writer) enclosed(before string, pattern Pattern, after string) {
+	w.run.Poll()
+	w.run.Admit(2*int64(len(w.text)), "the patterns as gram")
 	subject := pattern.Value
 	w.add(before)
 	switch {

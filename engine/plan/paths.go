@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"iter"
+	"math"
 	"math/big"
 	"strings"
 
@@ -35,6 +37,29 @@ func (m *Matches) bind(run *kernel.Run) *boundPattern {
 func (m *Matches) Count(run *kernel.Run) *big.Int {
 	bound := m.bind(run)
 	return match.CountMatches(run, bound.space, &bound.query)
+}
+
+// All returns at most limit matches, and the graph whose dense ids they hold.
+func (m *Matches) All(run *kernel.Run, limit int64) (*graph.Graph, iter.Seq[value.Path]) {
+	bound := m.bind(run)
+	return bound.graph, func(yield func(value.Path) bool) {
+		matches := match.Enumerate(run, bound.space, &bound.query)
+		for left := limit; left > 0; {
+			most := int(min(left, math.MaxInt32))
+			count := min(matches.Next(run, most), most)
+			if count == 0 {
+				return
+			}
+			paths := matches.Paths(run)
+			for i := range count {
+				lo, hi := int(paths.Offsets[i]), int(paths.Offsets[i+1])
+				if !yield(value.Path{Nodes: paths.Nodes[lo+i : hi+i+1], Edges: paths.Edges[lo:hi]}) {
+					return
+				}
+			}
+			left -= int64(count)
+		}
+	}
 }
 
 // Paths lists matches as tables: the ids of their nodes, those of their edges, and chosen columns.

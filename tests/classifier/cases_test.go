@@ -63,7 +63,7 @@ func TestGramCases(t *testing.T) {
 			continue
 		}
 		require.NoError(t, err, c.name)
-		written, err := gram.Write(document)
+		written, err := gram.Write(kernel.Background(), document)
 		require.NoError(t, err, c.name)
 		assert.Equal(t, document, parse(t, written), c.name)
 	}

@@ -9,12 +9,11 @@ use std::time::Instant;
 
 use gram_codec::AstPattern;
 use pattern_core::reconcile::{
-    ElementMergeStrategy as Elements, LabelMerge, PropertyMerge, ReconciliationPolicy as Policy,
-    SubjectMergeStrategy,
+    ElementMergeStrategy as Elements, LabelMerge, PropertyMerge, ReconciliationPolicy as Policy, SubjectMergeStrategy,
 };
 use pattern_core::{
-    canonical_classifier, classify_by_shape, from_patterns, from_patterns_with_policy, GraphClass,
-    GraphClassifier, Pattern, Subject, Symbol,
+    canonical_classifier, classify_by_shape, from_patterns, from_patterns_with_policy, GraphClass, GraphClassifier,
+    Pattern, Subject, Symbol,
 };
 use serde_json::{json, Value};
 
@@ -27,11 +26,10 @@ fn main() -> Fallible<()> {
     }
     for line in std::io::stdin().lines() {
         let request: Value = serde_json::from_str(&line?)?;
-        let answer =
-            match request["gram"].as_str() {
-                Some(text) => json!(list(gram_codec::parse_gram(text)?.iter())),
+        let answer = match request["gram"].as_str() {
+            Some(text) => json!(list(gram_codec::parse_gram(text)?.iter())),
             None => build(&request)?,
-            };
+        };
         println!("{answer}");
     }
     Ok(())
@@ -74,18 +72,11 @@ fn build(request: &Value) -> Fallible<Value> {
     let trees: Vec<AstPattern> = serde_json::from_value(request["document"]["patterns"].clone())?;
     let patterns = trees.iter().map(AstPattern::to_pattern);
     let patterns = patterns.collect::<Result<Vec<_>, _>>()?;
-    let classes: Vec<_> = patterns
-        .iter()
-        .map(|p| format!("{:?}", classify(p)))
-        .collect();
+    let classes: Vec<_> = patterns.iter().map(|p| format!("{:?}", classify(p))).collect();
 
     let classifier = GraphClassifier::new(classify);
     let graph = from_patterns_with_policy(&classifier, &policy(&request["policy"]), patterns);
-    let tags: HashMap<_, _> = graph
-        .pg_other
-        .iter()
-        .map(|(id, (tag, _))| (&id.0, tag))
-        .collect();
+    let tags: HashMap<_, _> = graph.pg_other.iter().map(|(id, (tag, _))| (&id.0, tag)).collect();
     Ok(json!({
         "classes": classes,
         "tags": tags,
@@ -112,20 +103,10 @@ fn time_building(count: usize) {
         properties: Default::default(),
     };
     let node = |i: usize| Pattern::point(subject(format!("n{}", i % (count / 4))));
-    let patterns: Vec<_> = (0..count)
-        .map(|i| {
-            Pattern::pattern(
-                subject(format!("r{i}")),
-                vec![node(i), node(i * 7919 + i / 5)],
-            )
-        })
-        .collect();
+    let patterns: Vec<_> =
+        (0..count).map(|i| Pattern::pattern(subject(format!("r{i}")), vec![node(i), node(i * 7919 + i / 5)])).collect();
     let start = Instant::now();
     let graph = from_patterns(&canonical_classifier(), patterns);
     let seconds = start.elapsed().as_secs_f64();
-    println!(
-        "{seconds} {} {}",
-        graph.pg_nodes.len(),
-        graph.pg_relationships.len()
-    );
+    println!("{seconds} {} {}", graph.pg_nodes.len(), graph.pg_relationships.len());
 }
