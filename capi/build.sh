@@ -14,10 +14,11 @@ shift
 cd "$(dirname "$0")"
 "${GO:-go}" generate ../engine/calls/layout/graphviz
 abi=$(sed -n 's/^#define GFQL_ABI_VERSION //p' ../include/gfql.h)
+linker="-Wl,-soname,libgfql.so.$abi -Xlinker '--version-script=$PWD/exports.map'"
 
 # The library is made beside its place and moved in, so that a process that has it loaded is not disturbed.
 scratch=$(mktemp -d "$output.XXXXXX")
 trap 'rm -rf "$scratch"' EXIT
 CGO_ENABLED=1 "${GO:-go}" build -buildmode=c-shared -buildvcs=false -trimpath -o "$scratch/libgfql.so" \
-	-ldflags "${GFQL_LDFLAGS--s} -extldflags '-Wl,--version-script=exports.map,-soname,libgfql.so.$abi'" "$@" .
+	-ldflags "${GFQL_LDFLAGS--s} -extldflags \"$linker\"" "$@" .
 mv -f "$scratch/libgfql.so" "$output"

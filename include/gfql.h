@@ -266,10 +266,12 @@ GFQL_API gfql_status gfql_graph_export_known(gfql_graph *graph, gfql_table table
  *   "collect"  true if the caller keeps every batch: the query's timeout and memory limit then
  *              apply to all of them together, and not to each
  *
+ * cancel stops this call, which reduces the graph; gfql_stream_next takes one for each batch.
+ *
  * *out is owned by the caller; call its release. It and its arrays outlive the graph. Any thread;
  * a stream may move between threads, but is read by one at a time. */
-GFQL_API gfql_status gfql_graph_paths(gfql_graph *graph, const char *options, struct ArrowArrayStream *out,
-                                      gfql_error *error);
+GFQL_API gfql_status gfql_graph_paths(gfql_graph *graph, const char *options, gfql_cancel *cancel,
+                                      struct ArrowArrayStream *out, gfql_error *error);
 
 /* Counts the rows that gfql_graph_paths would give, without listing them. The count can pass 2^64,
  * so it comes as decimal digits.

@@ -41,6 +41,7 @@ type arena struct {
 	slab     []byte // what is left of the newest slab
 	slabSize int
 	spans    spans
+	size     int64 // of all its blocks
 }
 
 // open gives the arena its owner. The caller holds the one reference, and ends it with release.
@@ -50,7 +51,7 @@ func (a *arena) open() {
 		outOfMemory(firstSlab)
 	}
 	a.slab = unsafe.Slice((*byte)(unsafe.Add(unsafe.Pointer(a.owner), alignment)), firstSlab)
-	a.slabSize = firstSlab
+	a.slabSize, a.size = firstSlab, firstSlab
 	a.spans.add(a.slab)
 }
 
@@ -84,6 +85,7 @@ func (a *arena) newBlock(size int) []byte {
 	}
 	block := unsafe.Slice((*byte)(data), size)
 	a.spans.add(block)
+	a.size += int64(size)
 	return block
 }
 

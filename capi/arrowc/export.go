@@ -23,6 +23,8 @@ const (
 // memory, which lasts until the last array is released.
 type Batches struct {
 	arrays []C.struct_ArrowArray
+	// Bytes is the size of that memory.
+	Bytes int64
 }
 
 // Len returns the number of batches left.
@@ -58,7 +60,7 @@ func Export(run *kernel.Run, table *frame.Table, inputs *Inputs) Batches {
 		w.array(&frame.Array{Type: recordType, Len: batch.Len, Children: batch.Columns}, &arrays[i])
 	}
 	retain(w.owner, w.structs)
-	return Batches{arrays}
+	return Batches{arrays, w.size}
 }
 
 // writer fills the structs of one export.

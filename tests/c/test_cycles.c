@@ -51,7 +51,7 @@ static void cycle(int number) {
   CHECK(gfql_graph_free(graph) == GFQL_OK && gfql_query_free(query) == GFQL_OK && gfql_cancel_free(cancel) == GFQL_OK);
   if (result) {
     CHECK(rows_of(result, GFQL_NODES) == 3 && rows_of(result, GFQL_EDGES) == 2 * batches);
-    OK(gfql_graph_paths(result, NULL, &stream, &error));
+    OK(gfql_graph_paths(result, NULL, NULL, &stream, &error));
     CHECK(gfql_graph_free(result) == GFQL_OK);
     CHECK(drain(&stream) == batches + batches * batches);
   }

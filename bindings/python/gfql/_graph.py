@@ -159,7 +159,7 @@ class Graph:
 
     def _paths(self, **options: Any) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
         stream = ArrowArrayStream()
-        call(library().gfql_graph_paths, self._handle, dumps(options).encode(), stream)
+        call_cancellable(library().gfql_graph_paths, (self._handle, dumps(options).encode()), self._cancel, (stream,))
         schema = _tables.schema_of(stream)
         return schema, _tables.batches_of(stream, schema, self._cancel)
 

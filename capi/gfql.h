@@ -1,0 +1,1 @@
+../include/gfql.h
