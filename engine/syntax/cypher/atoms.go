@@ -82,7 +82,7 @@ func (p *parser) keyword() syntax.Expr {
 // mustBeVariable reports whether what follows the current word rules it out as a keyword.
 func (p *parser) mustBeVariable() bool {
 	following := p.token(p.next + 1)
-	return following.kind == end || following.kind == symbol && !strings.Contains("([{$+-*", p.spelling(p.next+1))
+	return following.kind == end || following.kind == symbol && !strings.ContainsAny(p.spelling(p.next+1), "([{$+-*")
 }
 
 // specialCall reads what looks like a call but does not take plain arguments, or returns nil.

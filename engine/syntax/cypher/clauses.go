@@ -253,11 +253,12 @@ func (p *parser) procedureCall(at syntax.At) *syntax.ProcedureCall {
 func (p *parser) subquery() *syntax.Union {
 	p.expect("{")
 	var query *syntax.Union
-	if p.is("(") || p.isAt(p.next+1, "=") {
+	switch {
+	case p.is("(") || p.isAt(p.next+1, "="):
 		query = matching(p.match(p.at()))
-	} else if p.is("USE") {
+	case p.is("USE"):
 		diag.Abort(diag.Unsupported.At(p.pos(), "USE is not supported in a subquery"))
-	} else {
+	default:
 		query = p.union(false)
 	}
 	p.expect("}")

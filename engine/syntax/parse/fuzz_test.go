@@ -36,7 +36,7 @@ func accepted(t *testing.T, source string, err error) bool {
 		fault := diag.Coded(err)
 		require.NotEqual(t, diag.Internal, fault.Kind, fault.Message)
 		require.LessOrEqual(t, int(fault.Pos), len(source)+1)
-		fault.Locate(source)
+		require.Equal(t, fault.Pos != diag.NoPos, fault.Locate(source).Position.Line > 0)
 	}
 	return err == nil
 }
