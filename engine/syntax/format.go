@@ -109,7 +109,7 @@ func (p *printer) compound(e Expr) {
 	switch e := e.(type) {
 	case *ListOf:
 		p.put("[")
-		p.list(e.Items)
+		p.joined(len(e.Items), ", ", func(i int) { p.operand(e.Items[i]) }) // [x IN xs] would be a comprehension
 		p.put("]")
 	case *MapOf:
 		p.entries(e.Keys, func(i int) { p.expr(e.Values[i]) })

@@ -14,6 +14,8 @@ const (
 	MaxBytes = 64 << 20
 	// MaxTerms bounds the values, names and operators of one text.
 	MaxTerms = 4_000_000
+	// MaxOperations bounds the parts of expressions that are not constants, which cost far more to bind.
+	MaxOperations = 250_000
 	// MaxSteps bounds the steps and bindings of a query, or its clauses and pattern elements.
 	MaxSteps = 10_000
 	// MaxWidth bounds the entries of a filter, the columns of a projection and the keys of a sort.
@@ -57,15 +59,15 @@ func CheckHops(hops Hops, pos diag.Pos) {
 type Gauge struct {
 	depth int // of the node being parsed
 	peak  int // the depth of the lowest leaf beneath that node so far
-	terms int
-	steps int
+
+	terms, repeated, operations, steps int
 }
 
 // Open starts a subtree. Close takes what it returns.
 func (g *Gauge) Open(pos diag.Pos) (outer int) {
 	outer, g.peak = g.peak, g.depth
 	g.depth++
-	g.Wrap(pos)
+	g.sink(1, pos)
 	return outer
 }
 
@@ -75,8 +77,27 @@ func (g *Gauge) Close(outer int) {
 	g.peak = max(g.peak, outer)
 }
 
+// CloseExpr ends a subtree that is the expression e.
+func (g *Gauge) CloseExpr(outer int, e Expr) Expr {
+	g.Close(outer)
+	if _, constant := e.(*Literal); !constant {
+		g.operate(1, e.Pos())
+	}
+	return e
+}
+
+func (g *Gauge) operate(operations int, pos diag.Pos) {
+	if g.operations += operations; g.operations > MaxOperations {
+		diag.Abort(diag.LimitExceeded.At(pos, "the query's expressions have more than %d parts", MaxOperations).
+			Suggest("Test against a list, or pass the values as a parameter"))
+	}
+}
+
 // Wrap records that what has been parsed since Open becomes the operand of a new node.
-func (g *Gauge) Wrap(pos diag.Pos) { g.sink(1, pos) }
+func (g *Gauge) Wrap(pos diag.Pos) {
+	g.sink(1, pos)
+	g.operate(1, pos)
+}
 
 func (g *Gauge) sink(levels int, pos diag.Pos) {
 	if g.peak += levels; g.peak > MaxDepth {
@@ -97,12 +118,22 @@ func CheckWidth(entries int, pos diag.Pos) {
 	}
 }
 
-// Terms returns the terms counted so far.
-func (g *Gauge) Terms() int { return g.terms }
+// Terms returns the terms counted so far, repeats included.
+func (g *Gauge) Terms() int { return g.terms + g.repeated }
 
-// Count adds terms. An operand that the tree holds twice must be counted twice, since walks see it twice.
-func (g *Gauge) Count(terms int, pos diag.Pos) {
-	if g.terms += terms; g.terms > MaxTerms {
+// Repeat records that the tree holds some terms once more, as a < b < c holds b twice. Nested
+// repeats double at each level, so a short text could otherwise stand for a vast tree.
+func (g *Gauge) Repeat(terms int, pos diag.Pos) {
+	const timesTheText, always = 4, 1000
+	if g.repeated += terms; g.repeated > timesTheText*g.terms+always {
+		diag.Abort(diag.LimitExceeded.At(pos, "too many tests that read an operand twice are nested here").
+			Suggest("Write the comparisons out one by one"))
+	}
+}
+
+// Count adds one term.
+func (g *Gauge) Count(pos diag.Pos) {
+	if g.terms++; g.terms > MaxTerms {
 		diag.Abort(diag.LimitExceeded.At(pos, "the text has more than %d values, names and operators", MaxTerms).
 			Suggest("Put bulk data in a table"))
 	}
@@ -119,5 +150,6 @@ func (g *Gauge) Step(pos diag.Pos) {
 // Join is Balanced for operands that were parsed since Open.
 func (g *Gauge) Join(op Op, operands []Expr) Expr {
 	g.sink(bits.Len(uint(len(operands)-1)), operands[0].Pos())
+	g.operate(len(operands)-1, operands[0].Pos())
 	return Balanced(op, operands)
 }

@@ -49,7 +49,7 @@ func tokenize(text string, gauge *syntax.Gauge) []token {
 			return append(tokens, next)
 		}
 		pos, first := diag.PosAt(l.at), text[l.at]
-		gauge.Count(1, pos)
+		gauge.Count(pos)
 		next.kind = l.scan()
 		next.end = int32(l.at)
 		switch first {

@@ -85,8 +85,7 @@ func (p *parser) above(floor precedence) syntax.Expr {
 			left = p.applied(next, left)
 		}
 	}
-	p.gauge.Close(outer)
-	return left
+	return p.gauge.CloseExpr(outer, left)
 }
 
 func (p *parser) applied(next operator, left syntax.Expr) syntax.Expr {
@@ -116,7 +115,7 @@ func (p *parser) comparisons(left syntax.Expr) syntax.Expr {
 	shared := 0
 	for next := p.infix(); next.level == comparison; next = p.infix() {
 		at := p.at()
-		p.gauge.Count(shared, at.Pos())
+		p.gauge.Repeat(shared, at.Pos())
 		p.next++
 		start := p.size()
 		right := p.above(comparison)
@@ -159,12 +158,11 @@ func (p *parser) prefixed() syntax.Expr {
 func (p *parser) labelTest(subject syntax.Expr, size int) syntax.Expr {
 	pos, first := p.pos(), p.next
 	test := p.labels(subject)
-	if _, plain := test.(*syntax.HasLabels); !plain {
-		if _, variable := subject.(*syntax.Name); !variable {
-			p.gauge.Count(size*(p.next-first), pos)
-			for range p.next - first {
-				p.gauge.Wrap(pos)
-			}
+	_, plain := test.(*syntax.HasLabels)
+	if _, variable := subject.(*syntax.Name); !plain && !variable {
+		for range p.next - first {
+			p.gauge.Repeat(size, pos)
+			p.gauge.Wrap(pos)
 		}
 	}
 	p.gauge.Wrap(pos)

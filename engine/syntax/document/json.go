@@ -72,7 +72,7 @@ var jsonWords = [...]struct {
 func (r *jsonReader) value() Node {
 	c := r.peek()
 	pos := r.pos()
-	r.gauge.Count(1, pos)
+	r.gauge.Count(pos)
 	switch {
 	case c == '{':
 		return r.object()

@@ -72,7 +72,7 @@ func (p *parser) member(receiver syntax.Expr, start int) syntax.Expr {
 		name.Text += "." + p.ExpectName("a method").Text
 	}
 	if name.Text == "between" {
-		p.Gauge.Count(p.Gauge.Terms()-start, name.Pos) // the tree holds the receiver twice
+		p.Gauge.Repeat(p.Gauge.Terms()-start, name.Pos) // the tree holds the receiver twice
 		p.Gauge.Wrap(name.Pos)
 	}
 	called := p.Take("(")

@@ -116,8 +116,7 @@ func (p *parser) expression(floor precedence) syntax.Expr {
 			left = &syntax.Binary{At: at, Op: op, Left: left, Right: p.expression(level)}
 		}
 	}
-	p.Gauge.Close(outer)
-	return left
+	return p.Gauge.CloseExpr(outer, left)
 }
 
 // comparisons reads a < b <= c, whose first operand began when start terms had been counted.
@@ -126,7 +125,7 @@ func (p *parser) comparisons(left syntax.Expr, start int) syntax.Expr {
 	p.Gauge.Wrap(p.Pos)
 	for op, level := p.infix(); level == comparison; op, level = p.infix() {
 		if len(tests) > 0 || op == syntax.Not || op == syntax.Ne {
-			p.Gauge.Count(p.Gauge.Terms()-start, p.Pos) // the tree may hold left twice
+			p.Gauge.Repeat(p.Gauge.Terms()-start, p.Pos) // the tree may hold left twice
 		}
 		at := syntax.At(p.Next().Pos)
 		if op == syntax.IsNull {

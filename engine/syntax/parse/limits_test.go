@@ -29,10 +29,11 @@ func numbered(format string, count int) string {
 func queryString(text string) string { return `n(query="` + text + `")` }
 
 func TestLimitsAreRefused(t *testing.T) {
-	const deep, doubling = 20_000, 60
+	const deep, doubling = 20_000, 14
 	for name, query := range map[string]string{
 		"bytes":                 "[" + strings.Repeat(" ", syntax.MaxBytes) + "]",
 		"terms":                 `{"a":[` + strings.Repeat("1,", syntax.MaxTerms) + "1]}",
+		"operations":            "RETURN [" + strings.Repeat("a,", syntax.MaxOperations) + "a]",
 		"json nesting":          nested(`{"a":`, "1", "}", deep),
 		"text nesting":          nested("[", "n()", "]", deep),
 		"text signs":            "n({'a': " + strings.Repeat("-", deep) + "1})",

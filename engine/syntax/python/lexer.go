@@ -67,7 +67,7 @@ func (l *Lexer) Peek(ahead int) Token {
 func (l *Lexer) Next() Token {
 	current := l.Token
 	if current.Kind != Symbol || current.Text != "," {
-		l.Gauge.Count(1, current.Pos)
+		l.Gauge.Count(current.Pos)
 	}
 	l.scan()
 	return current
