@@ -84,7 +84,11 @@ func (c compiler) cast(n *node, kind value.Kind) *node {
 	if alike(n.kind, kind) || stamps.has(n.kind) && stamps.has(kind) {
 		return n
 	}
-	return c.apply(n.pos, kind, rowwise(func(_ *evaluation, args []value.Value) value.Value { return castValue(args[0], kind) }), n)
+	f := rowwise(func(_ *evaluation, args []value.Value) value.Value { return castValue(args[0], kind) })
+	if kind == value.DateKind {
+		f = typedFunc(datesOf).orElse(f)
+	}
+	return c.apply(n.pos, kind, f, n)
 }
 
 func castValue(v value.Value, kind value.Kind) value.Value {

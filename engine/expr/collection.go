@@ -148,10 +148,10 @@ func reverse(ev *evaluation, args []value.Value) value.Value {
 	if text, ok := args[0].(string); ok {
 		ev.run.Admit(2*int64(len(text)), whatText)
 		reversed := make([]byte, len(text))
-		for at, size := 0, 0; at < len(text); at += size {
+		for at := 0; at < len(text); {
 			pollAt(ev.run, at>>2)
-			_, size = utf8.DecodeRuneInString(text[at:])
-			copy(reversed[len(text)-at-size:], text[at:at+size])
+			_, size := utf8.DecodeRuneInString(text[at:])
+			at += copy(reversed[len(text)-at-size:], text[at:at+size])
 		}
 		return string(reversed)
 	}
@@ -173,7 +173,7 @@ func listFunctions(define definer) {
 	ofList("last", value.AnyKind, func(list value.List) value.Value { return list[len(list)-1] })
 	ofList("tail", value.ListKind, func(list value.List) value.Value { return list[min(1, len(list)):] })
 
-	define.scalar("size", takes(value.IntKind, lists|texts|kindsOf(value.BytesKind)), sizeOf)
+	define.vector("size", takes(value.IntKind, lists|texts|kindsOf(value.BytesKind)), lengthsOf, sizeOf)
 	define.scalar("length", takes(value.IntKind, paths|lists|texts), sizeOf)
 	define.scalar("char_length character_length", takes(value.IntKind, texts), sizeOf)
 	define.scalar("isempty", takes(value.BoolKind, lists|texts|mappings), func(ev *evaluation, args []value.Value) value.Value {

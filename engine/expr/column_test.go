@@ -91,3 +91,14 @@ func TestResultColumns(t *testing.T) {
 	assert.Equal(t, []string{"nodes", "edges"}, walk.Keys)
 	assert.Equal(t, int64(12), walk.Values[0].(value.List)[1].(value.Map).Values[0])
 }
+
+func TestUnwind(t *testing.T) {
+	run := kernel.Background()
+	items, owners := expr.Unwind(run, expr.OfRows(people().Column("tags"), []uint32{3, 2, kernel.None, 1, 0}))
+	assert.JSONEq(t, `["b",null,"a","b"]`, jsonOf(value.List(items.Values(run))))
+	assert.Equal(t, []uint32{0, 0, 4, 4}, owners)
+
+	items, owners = expr.Unwind(run, expr.OfValues(run, values("[null, 1, [], [2, [3]]]")))
+	assert.JSONEq(t, `[1,2,[3]]`, jsonOf(value.List(items.Values(run))))
+	assert.Equal(t, []uint32{1, 3, 3}, owners)
+}

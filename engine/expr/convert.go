@@ -28,23 +28,20 @@ func conversion(define definer, name string, result value.Kind, accepted Kinds, 
 		}
 		return nil
 	}
-	signature := takes(result, accepted)
-	boxed := checked(name, signature, func(ev *evaluation, args []value.Value) value.Value {
+	typed := func(ev *evaluation, v *Vector) *Vector {
+		if result == value.FloatKind {
+			if floats, valid, ok := v.Floats(ev.run); ok {
+				return OfFloats(floats, valid)
+			}
+		}
+		return nil
+	}
+	define.vector(name, takes(result, accepted), typed, func(ev *evaluation, args []value.Value) value.Value {
 		converted := convert(args[0])
 		if nearest, ok := value.AsFloat(args[0]); ok && converted == nil && !math.IsNaN(nearest) && !math.IsInf(nearest, 0) {
 			ev.fail(diag.Arithmetic, "%s overflows a 64-bit integer", value.Describe(args[0]))
 		}
 		return converted
-	})
-	define.special(name, signature, func(c compiler, pos diag.Pos, args []*node) *node {
-		return c.apply(pos, result, func(ev *evaluation, n int, args []*Vector) *Vector {
-			if result == value.FloatKind {
-				if floats, valid, ok := args[0].Floats(ev.run); ok {
-					return OfFloats(floats, valid)
-				}
-			}
-			return boxed(ev, n, args)
-		}, args...)
 	})
 	define.scalar(name+"ornull", takes(result, anything), func(_ *evaluation, args []value.Value) value.Value { return orNull(args[0]) })
 	define.scalar(name+"list", takes(value.ListKind, lists), func(ev *evaluation, args []value.Value) value.Value {

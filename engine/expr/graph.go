@@ -79,12 +79,20 @@ func (c compiler) property(pos diag.Pos, subject *node, key string) *node {
 		}}
 	}
 	boxed := rowwise(func(ev *evaluation, args []value.Value) value.Value { return c.propertyOf(ev, args[0], key) })
-	return c.apply(pos, value.AnyKind, func(ev *evaluation, n int, args []*Vector) *Vector {
-		if v := args[0]; v.form == elementForm {
+	typed := typedFunc(func(ev *evaluation, v *Vector) *Vector {
+		if v.form == elementForm {
 			return cells(ev.run, c.columnOf(ev, v.kind, key), v)
 		}
-		return boxed(ev, n, args)
-	}, subject)
+		if v.kind == value.MapKind {
+			return fieldOf(ev.run, v, key)
+		}
+		return calendarPart(key, unchanged)(ev, v)
+	})
+	kind := value.AnyKind
+	if temporal.CalendarPart(subject.kind, key) != nil {
+		kind = value.IntKind
+	}
+	return c.apply(pos, kind, typed.orElse(boxed), subject)
 }
 
 // columnOf finds a property that could not be resolved at compile time.

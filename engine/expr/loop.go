@@ -164,28 +164,40 @@ func (c compiler) reduce(e *syntax.Reduce) *node {
 }
 
 // Unwind lists the items of each row's list, and the row that each came from. Null has no items,
-// and any other value is its own only item.
+// and any other value is its own only item. The items of a list column keep their Arrow type.
 func Unwind(run *kernel.Run, v *Vector) (items *Vector, owners []uint32) {
-	lists, total := v.Values(run), 0
+	if span, column := v.spans(run); span != nil {
+		rows, owners := unwind(run, v.n, span, func(_, at int) uint32 { return uint32(at) })
+		return OfRows(column, rows), owners
+	}
+	lists := v.Values(run)
 	itemsOf := func(row int) value.List {
 		if list, ok := lists[row].(value.List); ok || lists[row] == nil {
 			return list
 		}
 		return lists[row : row+1]
 	}
-	for row := range lists {
-		total += len(itemsOf(row))
+	values, owners := unwind(run, v.n,
+		func(row int) (int, int) { return 0, len(itemsOf(row)) },
+		func(row, at int) value.Value { return itemsOf(row)[at] })
+	return OfValues(run, values), owners
+}
+
+func unwind[T any](run *kernel.Run, n int, span func(row int) (lo, hi int), item func(row, at int) T) (items []T, owners []uint32) {
+	total := 0
+	for row := range n {
+		lo, hi := span(row)
+		total += hi - lo
 	}
 	if total >= kernel.None {
 		diag.Abort(diag.LimitExceeded.New("UNWIND would make %d rows, and the limit is %d", total, kernel.None-1))
 	}
-	values := temporary[value.Value](run, total)[:0]
-	owners = temporary[uint32](run, total)[:0]
-	for row := range lists {
-		for _, item := range itemsOf(row) {
-			pollAt(run, len(values))
-			values, owners = append(values, item), append(owners, uint32(row))
+	items, owners = temporary[T](run, total)[:0], temporary[uint32](run, total)[:0]
+	for row := range n {
+		for at, end := span(row); at < end; at++ {
+			pollAt(run, len(items))
+			items, owners = append(items, item(row, at)), append(owners, uint32(row))
 		}
 	}
-	return OfValues(run, values), owners
+	return items, owners
 }

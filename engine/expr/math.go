@@ -60,16 +60,12 @@ func log10(x float64) float64 {
 
 // ofFloat defines a function from a number to a float.
 func (d definer) ofFloat(names string, f func(float64) float64) {
-	signature := takes(value.FloatKind, numeric)
-	boxed := checked(firstName(names), signature, func(_ *evaluation, args []value.Value) value.Value { return f(floatOf(args[0])) })
-	d.special(names, signature, func(c compiler, pos diag.Pos, args []*node) *node {
-		return c.apply(pos, value.FloatKind, func(ev *evaluation, n int, args []*Vector) *Vector {
-			if floats, ok := args[0].floats(ev.run); ok {
-				return OfFloats(mapNumbers(ev, n, floats, f), floats.valid)
-			}
-			return boxed(ev, n, args)
-		}, args...)
-	})
+	d.vector(names, takes(value.FloatKind, numeric), func(ev *evaluation, v *Vector) *Vector {
+		if floats, ok := v.floats(ev.run); ok {
+			return OfFloats(mapNumbers(ev, v.n, floats, f), floats.valid)
+		}
+		return nil
+	}, func(_ *evaluation, args []value.Value) value.Value { return f(floatOf(args[0])) })
 }
 
 func mapNumbers[T number](ev *evaluation, n int, from numbers[T], f func(T) T) []T {

@@ -68,17 +68,19 @@ func asType(c compiler, pos diag.Pos, args []*node) *node {
 }
 
 func strMethods(define definer) {
-	define.ofText("str.lower", toLower)
-	define.ofText("str.upper", toUpper)
-	define.ofText("str.casefold", fold)
-	define.ofText("str.title", toTitle)
+	define.ofText("str.lower", shiftASCII('A'), toLower)
+	define.ofText("str.upper", shiftASCII('a'), toUpper)
+	define.ofText("str.casefold", shiftASCII('A'), fold)
+	define.scalar("str.title", takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
+		return ev.inPieces(args[0].(string), toTitle)
+	})
 	define.scalar("str.capitalize", takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
 		text := args[0].(string)
 		second := skipCharacters(text, 1)
 		return ev.joinTexts(toTitle(text[:second]), ev.inPieces(text[second:], toLower))
 	})
 	define.ofTrimmed("str.strip", "str.lstrip", "str.rstrip")
-	define.scalar("str.len", takes(value.IntKind, texts|lists|kindsOf(value.BytesKind)), sizeOf)
+	define.vector("str.len", takes(value.IntKind, texts|lists|kindsOf(value.BytesKind)), lengthsOf, sizeOf)
 	define.scalar("str.replace", takes(value.StringKind, texts, texts, texts), replace)
 	ofTwo := func(name string, result value.Kind, f func(text, part string) value.Value) {
 		define.scalar(name, takes(result, texts, texts), func(_ *evaluation, args []value.Value) value.Value {
@@ -127,26 +129,25 @@ func strMethods(define definer) {
 
 func dtMethods(define definer) {
 	part := func(names string, accepted Kinds, component string, adjust func(int64) int64) {
-		define.scalar(names, takes(value.IntKind, accepted), func(ev *evaluation, args []value.Value) value.Value {
+		define.vector(names, takes(value.IntKind, accepted), calendarPart(component, adjust), func(ev *evaluation, args []value.Value) value.Value {
 			return adjust(ev.must(temporal.Component(args[0], component)).(int64))
 		})
 	}
-	same := func(n int64) int64 { return n }
 	for _, name := range []string{"year", "quarter", "month", "day"} {
-		part("dt."+name, dated, name, same)
+		part("dt."+name, dated, name, unchanged)
 	}
 	clocked := instants &^ kindsOf(value.DateKind)
 	for _, name := range []string{"hour", "minute", "second", "microsecond"} {
-		part("dt."+name, clocked, name, same)
+		part("dt."+name, clocked, name, unchanged)
 	}
 	part("dt.nanosecond", clocked, "nanosecond", func(n int64) int64 { return n % 1000 })
-	part("dt.dayofyear dt.day_of_year", dated, "ordinalDay", same)
+	part("dt.dayofyear dt.day_of_year", dated, "ordinalDay", unchanged)
 	part("dt.dayofweek dt.day_of_week dt.weekday", dated, "dayOfWeek", func(n int64) int64 { return n - 1 })
 
 	of := func(names string, result value.Kind, accepted Kinds, f func(value.Value) value.Value) {
 		define.scalar(names, takes(result, accepted), func(_ *evaluation, args []value.Value) value.Value { return f(args[0]) })
 	}
-	of("dt.date", value.DateKind, dated, func(v value.Value) value.Value { return dateOf(v) })
+	define.vector("dt.date", takes(value.DateKind, dated), datesOf, func(_ *evaluation, args []value.Value) value.Value { return dateOf(args[0]) })
 	of("dt.time", value.LocalTimeKind, stamps, func(v value.Value) value.Value { return castValue(v, value.LocalTimeKind) })
 	of("dt.normalize", value.DateTimeKind, stamps, func(v value.Value) value.Value {
 		return dateOf(v).At(0).In(asUTC(v).(value.DateTime).Location())

@@ -41,6 +41,9 @@ func randomTable(random *rand.Rand, rows int) *frame.Table {
 		draw(column("view", arrow.BinaryTypes.StringView, `["a", "a text that is not inline", null]`)),
 		draw(column("category", categoryType, `["b", "a", null]`)),
 		draw(column("flag", arrow.FixedWidthTypes.Boolean, `[true, false, null]`)),
+		draw(column("items", arrow.ListOf(int64Type), `[[], [1, null, 2], null]`)),
+		draw(expr.ColumnOf(run, "pair", values(`[{a: 1, b: 'x'}, {a: null, b: 'Yz@['}, null]`))),
+		draw(expr.ColumnOf(run, "local", values(`[datetime('1969-12-31T23:59:59.5[America/Lima]'), datetime('2021-01-03T20:00[America/Lima]'), null]`))),
 		draw(column("day", arrow.FixedWidthTypes.Date32, `["2020-01-01", "2021-01-01", null]`)),
 		draw(column("stamp", arrow.FixedWidthTypes.Timestamp_s, `["2020-01-01 00:00:00", "2021-01-01 00:00:00", null]`)),
 	)
@@ -53,14 +56,14 @@ func randomTable(random *rand.Rand, rows int) *frame.Table {
 // randomExpr expands a grammar in which N, S, B and L stand for a number, text, boolean and list.
 func randomExpr(random *rand.Rand, symbol rune, depth int) string {
 	leaves := map[rune]string{
-		'N': "i8;u32;i64;f32;f64;1;-2;0.5;9007199254740992.0;null",
-		'S': "text;view;category;'a';'';null",
+		'N': "i8;u32;pair.a;day.week;stamp.year;local.hour;local.millisecond;local.ordinalDay;i64;f32;f64;1;-2;0.5;9007199254740992.0;null",
+		'S': "text;view;pair.b;category;'a';'';null",
 		'B': "flag;true;null;day > date('2020-06-01');stamp = datetime('2020-01-01');stamp <= datetime('2020-01-01T00:00:00.5')",
-		'L': "[1, 2.0, null];[];range(-4, 12);null",
+		'L': "items;[1, 2.0, null];[];range(-4, 12);null",
 	}
 	branches := map[rune]string{
-		'N': "N + N;N - N;N * N;N / N;N % N;-N;abs(N);floor(N);size(S);coalesce(N, N);case when B then N when B then N end;case S when S then N else N end;reduce(s = N, x in L | s + x);L[i8]",
-		'S': "S + S;toupper(S);coalesce(S, S);case when B then S else S end;tostring(N)",
+		'N': "N + N;N - N;N * N;N / N;N % N;-N;abs(N);floor(N);size(S);size(L);coalesce(N, N);case when B then N when B then N end;case S when S then N else N end;reduce(s = N, x in L | s + x);L[i8]",
+		'S': "S + S;toupper(S);tolower(S);coalesce(S, S);case when B then S else S end;tostring(N)",
 		'B': "N = N;N <> N;N < N;N >= N;S = S;S <> S;S <= S;S contains S;S =~ 'a.*';B and B;B or B;B xor B;not B;N is null;S is not null;N in L;S in ['a', 'b'];any(x in L where x = N);B = B",
 		'L': "[N, N];[x in L where B | x + N];L + N;L[i8..]",
 	}

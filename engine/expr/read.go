@@ -151,30 +151,42 @@ func widened[To number](run *kernel.Run, v *Vector) (numbers[To], bool) {
 	}
 }
 
-func widen[From int8 | int16 | int32 | uint8 | uint16 | uint32 | float32 | number, To number](run *kernel.Run, v *Vector) numbers[To] {
+func widen[From stored, To number](run *kernel.Run, v *Vector) numbers[To] {
 	if v.n == 0 {
 		return numbers[To]{mask: -1}
 	}
 	array := v.column.Array(run)
 	source, valid := frame.Values[From](array), v.validRows(array)
-	if v.rows == nil {
-		source = source[v.first:][:v.n]
-		if same, ok := any(source).([]To); ok {
-			return numbers[To]{same, -1, valid}
-		}
+	if same, ok := any(source).([]To); ok && v.rows == nil {
+		return numbers[To]{same[v.first:][:v.n], -1, valid}
 	}
 	values := temporary[To](run, v.n)
-	if v.rows == nil {
-		for i, cell := range source {
-			values[i] = To(cell)
-		}
-	}
-	for i, row := range v.rows {
-		if int(row) < len(source) {
-			values[i] = To(source[row])
-		}
-	}
+	gatherAs(values, source, v)
 	return numbers[To]{values, -1, valid}
+}
+
+type stored interface {
+	int8 | int16 | int32 | uint8 | uint16 | uint32 | float32 | number
+}
+
+// gatherAs converts v's rows of source into out, and skips each kernel.None.
+func gatherAs[From, To stored](out []To, source []From, v *Vector) {
+	if v.rows == nil {
+		for i, cell := range source[v.first:][:len(out)] {
+			out[i] = To(cell)
+		}
+		return
+	}
+	const step = 128
+	for lo := 0; lo < len(out); lo += step {
+		hi := min(lo+step, len(out))
+		kernel.Prefetch(source, v.rows[hi:min(hi+step, len(out))], 0)
+		for i, row := range v.rows[lo:hi] {
+			if int(row) < len(source) {
+				out[lo+i] = To(source[row])
+			}
+		}
+	}
 }
 
 // validRows returns which of v's rows of its array are not null, or nil if none is.
@@ -236,16 +248,23 @@ func (v *Vector) decoded(run *kernel.Run) *Vector {
 	}
 	array := v.column.Array(run)
 	rows := temporary[uint32](run, v.n)
-	for i := range rows {
-		if rows[i] = v.row(i); rows[i] == kernel.None || array.IsNull(int(rows[i])) {
-			rows[i] = kernel.None
-		} else {
-			rows[i] = uint32(array.Index(int(rows[i])))
+	// A checked index is not negative, so its sign does not matter.
+	switch frame.Width(array.Type) {
+	case 1:
+		gatherAs(rows, frame.Values[uint8](array), v)
+	case 2:
+		gatherAs(rows, frame.Values[uint16](array), v)
+	case 4:
+		gatherAs(rows, frame.Values[uint32](array), v)
+	default:
+		gatherAs(rows, frame.Values[int64](array), v)
+	}
+	if valid := v.validRows(array); valid != nil {
+		for i := range rows {
+			rows[i] |= uint32(valid.Bit(uint32(i)) - 1)
 		}
 	}
-	dictionary := frame.NewColumn("", array.Dictionary)
-	dictionary.Field.Metadata = v.column.Field.Metadata
-	return OfRows(dictionary, rows)
+	return OfRows(childColumn(v.column.Field, array.Dictionary), rows)
 }
 
 // Texts returns a function that reads row i and says whether it is not null, if v's kind is text.

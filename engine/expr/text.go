@@ -109,8 +109,8 @@ func (ev *evaluation) inPieces(text string, f func(string) string) string {
 }
 
 // ofText defines a function that changes the case of text.
-func (d definer) ofText(names string, f func(string) string) {
-	d.scalar(names, takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
+func (d definer) ofText(names string, typed typedFunc, f func(string) string) {
+	d.vector(names, takes(value.StringKind, texts), typed, func(ev *evaluation, args []value.Value) value.Value {
 		return ev.inPieces(args[0].(string), f)
 	})
 }
@@ -179,8 +179,8 @@ func split(ev *evaluation, args []value.Value) value.Value {
 }
 
 func textFunctions(define definer) {
-	define.ofText("tolower lower", toLower)
-	define.ofText("toupper upper", toUpper)
+	define.ofText("tolower lower", shiftASCII('A'), toLower)
+	define.ofText("toupper upper", shiftASCII('a'), toUpper)
 	define.ofTrimmed("trim btrim", "ltrim", "rtrim")
 	define.scalar("replace", takes(value.StringKind, texts, texts, texts), replace)
 	define.scalar("split", takes(value.ListKind, texts, texts|lists), split)

@@ -182,11 +182,8 @@ func (v *Vector) Source(run *kernel.Run) (*frame.Column, []uint32) {
 }
 
 func sequence(run *kernel.Run, first, n int) []uint32 {
-	rows := temporary[uint32](run, n)
-	for i := range rows {
-		rows[i] = uint32(first + i)
-	}
-	return rows
+	run.Admit(kernel.SizeOf[uint32](n), whatGrows)
+	return kernel.Sequence(first, first+n)
 }
 
 // Elements returns the rows of nodes or edges, with kernel.None for null and for any other value.

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/dlclark/regexp2/v2"
 
@@ -138,11 +139,7 @@ func (r *pollingReader) ReadRune() (char rune, size int, err error) {
 
 // IsASCII reports whether text has no other characters.
 func IsASCII(text string) bool {
-	var all byte
-	for i := range len(text) {
-		all |= text[i]
-	}
-	return all < utf8.RuneSelf
+	return kernel.IsASCII(unsafe.Slice(unsafe.StringData(text), len(text)))
 }
 
 // HasSyntax reports whether a pattern without flags means anything but its own characters.

@@ -3,6 +3,7 @@ package temporal
 import (
 	"math/big"
 	"strings"
+	"time"
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/value"
@@ -13,8 +14,10 @@ func Component(v value.Value, name string) (value.Value, error) {
 	var part value.Value
 	if d, ok := v.(value.Duration); ok {
 		part = durationComponent(d, strings.ToLower(name))
+	} else if p, read := split(v), CalendarPart(value.KindOf(v), name); read != nil {
+		part = int64(read(p.date, p.clock))
 	} else {
-		part = split(v).component(strings.ToLower(name))
+		part = p.zoneComponent(strings.ToLower(name))
 	}
 	if exact, ok := part.(*big.Int); ok {
 		if !exact.IsInt64() {
@@ -34,13 +37,7 @@ func inTicks(seconds, nanos, perSecond int64) *big.Int {
 	return ticks.Add(ticks, big.NewInt(nanos/(value.NanosPerSecond/perSecond)))
 }
 
-func (p parts) component(name string) value.Value {
-	if part, ok := dateComponent(p.date, name); ok && p.hasDate {
-		return int64(part)
-	}
-	if part, ok := clockComponent(p.clock, name); ok && p.hasClock {
-		return int64(part)
-	}
+func (p parts) zoneComponent(name string) value.Value {
 	if p.zone == nil {
 		return nil
 	}
@@ -61,48 +58,59 @@ func (p parts) component(name string) value.Value {
 	return nil
 }
 
-func dateComponent(date value.Date, name string) (part int, known bool) {
-	switch midnight := date.At(0); name {
-	case "year":
-		part = midnight.Year()
-	case "quarter":
-		part = (int(midnight.Month()) + 2) / 3
-	case "month":
-		part = int(midnight.Month())
-	case "week":
-		_, part = midnight.ISOWeek()
-	case "weekyear":
-		part, _ = midnight.ISOWeek()
-	case "day":
-		part = midnight.Day()
-	case "ordinalday", "dayofyear":
-		part = midnight.YearDay()
-	case "weekday", "dayofweek":
-		part = date.Weekday()
-	case "quarterday", "dayofquarter":
-		first, _ := startOf("quarter", date)
-		part = int(date-first) + 1
-	default:
-		return 0, false
+// CalendarPart returns the function for a named part that instants of a kind take from their date
+// and time of day, or nil if they have no such part. The name may be in any case.
+func CalendarPart(kind value.Kind, name string) func(value.Date, value.LocalTime) int {
+	name = strings.ToLower(name)
+	if part := datePart(name); part != nil && hasDate(kind) {
+		return func(date value.Date, _ value.LocalTime) int { return part(date) }
 	}
-	return part, true
+	unit, within := unitLength(name), time.Second
+	switch name {
+	case "hour":
+		within = 24 * time.Hour
+	case "minute", "second":
+		within = 60 * unit
+	case "nanosecond":
+		unit = time.Nanosecond
+	}
+	if unit == 0 || !hasClock(kind) {
+		return nil
+	}
+	return func(_ value.Date, clock value.LocalTime) int { return int(time.Duration(clock) % within / unit) }
 }
 
-func clockComponent(clock value.LocalTime, name string) (part int, known bool) {
-	switch hour, minute, second, nanos := clock.Clock(); name {
-	case "hour":
-		return hour, true
-	case "minute":
-		return minute, true
-	case "second":
-		return second, true
-	case "millisecond":
-		return nanos / 1e6, true
-	case "microsecond":
-		return nanos / 1e3, true
-	default:
-		return nanos, name == "nanosecond"
+func datePart(name string) func(value.Date) int {
+	switch name {
+	case "year":
+		return func(date value.Date) int { return date.At(0).Year() }
+	case "quarter":
+		return func(date value.Date) int { return (int(date.At(0).Month()) + 2) / 3 }
+	case "month":
+		return func(date value.Date) int { return int(date.At(0).Month()) }
+	case "week":
+		return func(date value.Date) int {
+			_, week := date.At(0).ISOWeek()
+			return week
+		}
+	case "weekyear":
+		return func(date value.Date) int {
+			year, _ := date.At(0).ISOWeek()
+			return year
+		}
+	case "day":
+		return func(date value.Date) int { return date.At(0).Day() }
+	case "ordinalday", "dayofyear":
+		return func(date value.Date) int { return date.At(0).YearDay() }
+	case "weekday", "dayofweek":
+		return value.Date.Weekday
+	case "quarterday", "dayofquarter":
+		return func(date value.Date) int {
+			first, _ := startOf("quarter", date)
+			return int(date-first) + 1
+		}
 	}
+	return nil
 }
 
 func durationComponent(d value.Duration, name string) value.Value {
