@@ -46,6 +46,7 @@ func TestAnswers(t *testing.T) {
 		{called(t, tailed, "bind", "{'edge_weight':'w'}"), "compute_cugraph", "{'alg':'sssp','out_col':'far','directed':false,'params':{'source':1}}",
 			"{'id':[1,2,3,4],'far':[0.0,2.0,1.0,3.0],'predecessor':[null,3,1,3]}", tailedEdges},
 		{tailed, "compute_cugraph", "{'alg':'ego_graph','params':{'n':3,'center':false,'undirected':true}}", "{'id':[1,2,4]}", "{'s':[1],'d':[2],'w':[5]}"},
+		{tailed, "compute_cugraph", "{'alg':'ego_graph','params':{'n':1}}", "{'id':[1,2]}", "{'s':[1],'d':[2],'w':[5]}"},
 		{tailed, "compute_cugraph", "{'alg':'k_core'}", "{'id':[1,2,3]}", "{'s':[1,2,3],'d':[2,3,1],'w':[5,1,1]}"},
 		{tailed, "compute_igraph", "{'alg':'spanning_tree','params':{'weights':'w'}}", "{'id':[1,2,3,4]}", "{'s':[2,3,3],'d':[3,1,4],'w':[1,1,2]}"},
 		{tailed, "compute_igraph", "{'alg':'personalized_pagerank','out_col':'r','params':{'reset_vertices':1,'damping':0}}", "{'id':[1,2,3,4],'r':[0.0,1.0,0.0,0.0]}", tailedEdges},

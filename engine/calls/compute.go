@@ -178,7 +178,7 @@ func numberColumn(run *kernel.Run, name string, items value.List) *frame.Column 
 
 // limit reads a bound on the length of paths, which is none if it is absent or negative.
 func (x *computation) limit(name string) float64 {
-	if !x.has(name) || x.number(name) < 0 {
+	if x.value(name) == nil || x.number(name) < 0 {
 		return math.Inf(1)
 	}
 	return x.number(name)

@@ -40,7 +40,7 @@ def ours(name, query, **options):
     return gfql.Graph(edges, nodes=nodes).query(query, **options)
 
 
-def computed(name, library, alg, directed, **params):
+def computed(name, library, alg, directed, /, **params):
     return ours(name, call(f"compute_{library}", {"alg": alg, "directed": directed, "params": params}))
 
 
