@@ -25,7 +25,7 @@ static void bad_handles(void) {
     BAD_HANDLE(gfql_validate(wrong[i], one_hop, NULL, NULL, NULL, &error));
     BAD_HANDLE(gfql_graph_export(wrong[i], GFQL_EDGES, NULL, &out, &error));
     BAD_HANDLE(gfql_graph_paths(wrong[i], NULL, NULL, &out, &error));
-    BAD_HANDLE(gfql_graph_count_paths(wrong[i], NULL, NULL, &text, &error));
+    BAD_HANDLE(gfql_graph_count_paths(wrong[i], NULL, &text, &error));
     BAD_HANDLE(gfql_graph_metadata(wrong[i], &text, &error));
     BAD_HANDLE(gfql_graph_warnings(wrong[i], &text, &error));
     CHECK(!result && !text && !out.release);

@@ -67,6 +67,15 @@ def test_a_token_cancels_from_another_thread(graph, on_main_thread):
     assert len(graph.query([n()]).nodes) == 4
 
 
+def test_an_answer_survives_a_late_cancellation(graph):
+    token = gfql.CancelToken()
+    result = graph.query([n(), e_forward(), n()], cancel=token)
+    token.cancel()
+    assert len(result.edges) == 4
+    with pytest.raises(GFQLError, match="cancelled"):
+        result.paths()
+
+
 def test_a_timeout(graph):
     with pytest.raises(GFQLError) as raised:
         graph.query(ENDLESS, timeout=0.05)

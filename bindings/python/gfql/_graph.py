@@ -97,7 +97,9 @@ class Graph:
     def _inputs(self, query: AnyQuery, params: Params | None, options: bytes | None) -> tuple[Any, ...]:
         return self._handle, prepare(query)._handle, None if params is None else dumps(params).encode(), options
 
-    def mark(self, gfql: AnyQuery, name: str, scope: Literal["last", "all"] = "last", **options: Any) -> Graph:
+    def mark(
+        self, gfql: _steps.Steps | Mapping[str, Any], name: str, scope: Literal["last", "all"] = "last", **options: Any
+    ) -> Graph:
         """Keeps every row and adds a boolean column: true for what fills the last step, or with "all", any step.
 
         `options` are those of `query`; `where` and `track_vars` apply to the pattern.
@@ -131,7 +133,9 @@ class Graph:
 
     def _table(self, which: int) -> pa.Table | None:
         if which not in self._tables:
-            self._tables[which] = _tables.export(self._handle, which, self._cancel)
+            # A token that was cancelled after the query had its answer does not take the answer away.
+            cancel = None if self._cancel is None or self._cancel.cancelled else self._cancel
+            self._tables[which] = _tables.export(self._handle, which, cancel)
         return self._tables[which]
 
     @property

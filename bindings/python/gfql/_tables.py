@@ -50,7 +50,7 @@ class Input:
 
         if _is_frame(table, "pandas"):
             self.snapshot = table.copy(deep=False)
-            return pa.Table.from_pandas(_with_named_index(self.snapshot), preserve_index=False)
+            return _from_pandas(self.snapshot)
         if _is_frame(table, "polars"):
             _refuse_objects(table, what)
         if hasattr(table, "__arrow_c_stream__"):
@@ -68,9 +68,21 @@ def _is_frame(table: Any, package: str) -> bool:
     return package in sys.modules and isinstance(table, sys.modules[package].DataFrame)
 
 
-def _with_named_index(frame: Any) -> Any:
+def _from_pandas(frame: Any) -> pa.Table:
+    import pyarrow as pa
+
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    return frame.reset_index(level=levels) if levels else frame
+    if levels:
+        frame = frame.reset_index(level=levels)
+    try:
+        return pa.Table.from_pandas(frame, preserve_index=False)
+    except OverflowError:  # the one failure for which pyarrow names no column
+        for name, column in frame.items():
+            try:
+                pa.array(column)
+            except OverflowError as error:
+                raise ValueError(f"column {name!r} has an integer of more than 64 bits") from error
+        raise
 
 
 def _refuse_objects(frame: Any, what: str) -> None:
