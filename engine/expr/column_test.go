@@ -1,6 +1,7 @@
 package expr_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -101,4 +102,14 @@ func TestUnwind(t *testing.T) {
 	items, owners = expr.Unwind(run, expr.OfValues(run, values("[null, 1, [], [2, [3]]]")))
 	assert.JSONEq(t, `[1,2,[3]]`, jsonOf(value.List(items.Values(run))))
 	assert.Equal(t, []uint32{1, 3, 3}, owners)
+}
+
+func TestAFewRowsLeaveALongColumnUnread(t *testing.T) {
+	run := kernel.NewRun(t.Context(), kernel.Limits{MemoryBytes: 1 << 16})
+	chunk := column("", categoryType, `["a", null, "b", "c"]`).Array(run)
+	long := frame.ImportColumn(arrow.Field{Type: categoryType}, slices.Repeat([]*frame.Array{chunk}, 1<<14))
+	for range 2000 {
+		assert.Equal(t, []value.Value{"b", nil, nil}, expr.OfRows(long, []uint32{50_002, 1, kernel.None}).Values(run))
+	}
+	assert.Nil(t, long.PeekArray())
 }

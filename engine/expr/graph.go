@@ -63,7 +63,10 @@ func cells(run *kernel.Run, column *frame.Column, v *Vector) *Vector {
 }
 
 func cellOf(run *kernel.Run, column *frame.Column, element value.Value) value.Value {
-	return cells(run, column, Constant(element, 1)).Reader(run)(0)
+	if column == nil {
+		return nil
+	}
+	return newCellReader(run, column.Field, column.Array(run))(int(rowOf(element)))
 }
 
 func (c compiler) property(pos diag.Pos, subject *node, key string) *node {
@@ -178,35 +181,56 @@ func (g *Graph) isProperty(kind value.Kind, name string) bool {
 	return kind == value.NodeKind || name != TypeColumn && name != g.Source && name != g.Destination
 }
 
-// properties returns the entries of a map, node or edge.
-func (g *Graph) properties(run *kernel.Run, v value.Value) value.Map {
-	entries, ok := v.(value.Map)
-	if ok {
-		return entries
+// eachElement makes a vector of what f returns for the cells that some columns have for each node or edge.
+func (ev *evaluation) eachElement(v *Vector, columns []*frame.Column, f func(cells []value.Value) value.Value) *Vector {
+	args := []*Vector{v}
+	for _, column := range columns {
+		args = append(args, cells(ev.run, column, v))
 	}
-	kind := value.KindOf(v)
-	for _, column := range g.table(kind).Columns {
-		if !g.isProperty(kind, column.Field.Name) {
-			continue
+	return rowwise(func(_ *evaluation, args []value.Value) value.Value {
+		if args[0] == nil {
+			return nil
 		}
-		if cell := cellOf(run, column, v); cell != nil {
-			entries.Keys, entries.Values = append(entries.Keys, column.Field.Name), append(entries.Values, cell)
-		}
-	}
-	return entries
+		return f(args[1:])
+	})(ev, v.n, args)
 }
 
-func (g *Graph) labels(run *kernel.Run, element value.Value) value.List {
-	labels, table := value.List{}, g.table(value.NodeKind)
-	for _, column := range table.Columns {
-		if label, ok := strings.CutPrefix(column.Field.Name, LabelPrefix); ok && cellOf(run, column, element) == true {
-			labels = append(labels, label)
+// properties gives what f makes of the properties of each node or edge.
+func (g *Graph) properties(ev *evaluation, v *Vector, f func(value.Map) value.Value) *Vector {
+	columns := slices.DeleteFunc(slices.Clone(g.table(v.kind).Columns), func(column *frame.Column) bool {
+		return !g.isProperty(v.kind, column.Field.Name)
+	})
+	return ev.eachElement(v, columns, func(cells []value.Value) value.Value {
+		entries := value.Map{Keys: make([]string, 0, len(cells)), Values: make([]value.Value, 0, len(cells))}
+		for i, cell := range cells {
+			if cell != nil {
+				entries.Keys, entries.Values = append(entries.Keys, columns[i].Field.Name), append(entries.Values, cell)
+			}
+		}
+		return f(entries)
+	})
+}
+
+func (g *Graph) labels(ev *evaluation, v *Vector) *Vector {
+	var names []string
+	var columns []*frame.Column
+	for _, column := range g.table(v.kind).Columns {
+		if name, ok := strings.CutPrefix(column.Field.Name, LabelPrefix); ok {
+			names, columns = append(names, name), append(columns, column)
 		}
 	}
-	if label, ok := cellOf(run, typeColumn(table), element).(string); ok && table.Column(LabelPrefix+label) == nil {
-		labels = append(labels, label)
-	}
-	return labels
+	return ev.eachElement(v, append(columns, typeColumn(g.table(v.kind))), func(cells []value.Value) value.Value {
+		labels := value.List{}
+		for i, name := range names {
+			if cells[i] == true {
+				labels = append(labels, name)
+			}
+		}
+		if name, ok := cells[len(names)].(string); ok && !slices.Contains(names, name) {
+			labels = append(labels, cells[len(names)])
+		}
+		return labels
+	})
 }
 
 func (g *Graph) ids(ev *evaluation, v *Vector) *Vector {
@@ -259,18 +283,27 @@ func graphFunctions(define definer) {
 		return Nodes(destinations).Take(ev.run, v.Elements(ev.run))
 	})
 
-	ofOne := func(name string, signature Signature, f func(g *Graph, run *kernel.Run, v value.Value) value.Value) {
+	ofElements("labels", nodes, value.ListKind, (*Graph).labels)
+
+	ofEntries := func(name string, result value.Kind, f func(value.Map) value.Value) {
+		signature := takes(result, keyed)
 		define.special(name, signature, func(c compiler, pos diag.Pos, args []*node) *node {
-			return c.apply(pos, signature.Result, checked(name, signature, func(ev *evaluation, args []value.Value) value.Value {
-				return f(c.Graph, ev.run, args[0])
-			}), args...)
+			typed := typedFunc(func(ev *evaluation, v *Vector) *Vector {
+				if !(nodes | edges).has(v.kind) {
+					return nil
+				}
+				return c.Graph.properties(ev, v, f)
+			})
+			return c.apply(pos, result, typed.orElse(checked(name, signature, func(ev *evaluation, args []value.Value) value.Value {
+				if entries, ok := args[0].(value.Map); ok {
+					return f(entries)
+				}
+				return typed(ev, Constant(args[0], 1)).Reader(ev.run)(0)
+			})), args...)
 		})
 	}
-	ofOne("labels", takes(value.ListKind, nodes), func(g *Graph, run *kernel.Run, v value.Value) value.Value { return g.labels(run, v) })
-	ofOne("properties", takes(value.MapKind, keyed), func(g *Graph, run *kernel.Run, v value.Value) value.Value { return g.properties(run, v) })
-	ofOne("keys", takes(value.ListKind, keyed), func(g *Graph, run *kernel.Run, v value.Value) value.Value {
-		return listOfTexts(g.properties(run, v).Keys)
-	})
+	ofEntries("properties", value.MapKind, func(entries value.Map) value.Value { return entries })
+	ofEntries("keys", value.ListKind, func(entries value.Map) value.Value { return listOfTexts(entries.Keys) })
 
 	define.scalar("nodes", takes(value.ListKind, paths), func(_ *evaluation, args []value.Value) value.Value {
 		return listOfElements[value.Node](args[0].(value.Path).Nodes)

@@ -235,7 +235,9 @@ func (v *Vector) nearby(run *kernel.Run) *Vector {
 		return v
 	}
 	_, rows := v.Source(run)
-	gathered := OfArray(v.column.Gather(run, rows))
+	brief := run.Scope()
+	gathered := OfArray(v.column.Gather(brief, rows))
+	brief.Close()
 	gathered.column.Field.Metadata, gathered.kind = v.column.Field.Metadata, v.kind
 	return gathered
 }
