@@ -110,3 +110,15 @@ func Sequence(lo, hi int) []uint32 {
 	}
 	return ids
 }
+
+// Pick returns the chosen values, for a batch of rows. It returns nil if from is nil.
+func Pick[T any](from []T, rows []uint32) []T {
+	if from == nil {
+		return nil
+	}
+	picked := make([]T, len(rows))
+	for i, row := range rows {
+		picked[i] = from[row]
+	}
+	return picked
+}

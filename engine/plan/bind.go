@@ -44,7 +44,7 @@ func (p *pattern) bind(x Execution, g *graph.Graph) *boundPattern {
 	}
 	for i, steps := range p.positions {
 		for _, step := range steps {
-			b.checkAdded(nodeTable, step.Name, step.Pos())
+			checkAdded(b.x.Run, b.graph, nodeTable, step.Name, step.Pos())
 			b.addFilter(match.NodeSlot(i), step.Filter)
 		}
 	}
@@ -66,9 +66,9 @@ func (p *pattern) bind(x Execution, g *graph.Graph) *boundPattern {
 }
 
 func (b *boundPattern) bindLink(i int, step *syntax.Edge) {
-	b.checkAdded(edgeTable, step.Name, step.Pos())
-	b.checkAdded(edgeTable, step.LabelEdgeHops, step.Pos())
-	b.checkAdded(nodeTable, step.LabelNodeHops, step.Pos())
+	checkAdded(b.x.Run, b.graph, edgeTable, step.Name, step.Pos())
+	checkAdded(b.x.Run, b.graph, edgeTable, step.LabelEdgeHops, step.Pos())
+	checkAdded(b.x.Run, b.graph, nodeTable, step.LabelNodeHops, step.Pos())
 	link := &b.query.Links[i]
 	link.Direction, link.Hops = step.Direction, step.Hops
 	link.Labelled = step.LabelEdgeHops != "" || step.LabelNodeHops != "" || isSliced(step)
@@ -134,16 +134,16 @@ func (b *boundPattern) filter(which table, tests []filter.Test) match.Filter {
 }
 
 // checkAdded refuses a new column that would replace one that links the graph, and warns of any other.
-func (b *boundPattern) checkAdded(which table, name string, pos diag.Pos) {
-	if name == "" || !b.table(which).Has(name) {
+func checkAdded(run *kernel.Run, g *graph.Graph, which table, name string, pos diag.Pos) {
+	if name == "" || !tableIn(run, g, which).Has(name) {
 		return
 	}
-	keys := b.graph.Keys
+	keys := g.Keys
 	if which == nodeTable && name == keys.Node || which == edgeTable && (name == keys.Source || name == keys.Destination || name == keys.Edge) {
 		diag.Abort(diag.ColumnExists.At(pos, "the name %s would replace an id column of the %s", value.Quote(name), which).
 			Suggest("Choose another name, or use var= to add no column"))
 	}
-	b.x.Run.Warn("column-replaced", fmt.Sprintf("the column %s of the %s is replaced by a step of that name", value.Quote(name), which))
+	run.Warn("column-replaced", fmt.Sprintf("the column %s of the %s is replaced by a step of that name", value.Quote(name), which))
 }
 
 func (b *boundPattern) reduce(scope *kernel.Run) *match.Reduction {

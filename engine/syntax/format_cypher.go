@@ -151,3 +151,10 @@ func (p *printer) tests(properties *MapOf, where Expr) {
 	p.when(properties != nil, " ", properties)
 	p.optional(" WHERE ", where)
 }
+
+// FormatPatterns spells the patterns of a MATCH.
+func FormatPatterns(patterns []*Pattern) string {
+	var p printer
+	p.joined(len(patterns), ", ", func(i int) { p.pattern(patterns[i]) })
+	return p.String()
+}

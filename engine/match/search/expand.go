@@ -225,7 +225,7 @@ func (w *walker) count(at int, block *Block) bool {
 	rows, weights := make([]uint32, 0, block.Len), make([]int64, 0, block.Len)
 	var taken []uint32
 	for row, node := range from {
-		taken = block.edgesOf(taken[:0], st.clashes, row)
+		taken = block.AppendEdges(taken[:0], st.clashes, row)
 		var weight int64
 		if nodes == nil && edges == nil && len(taken) == 0 && len(arcs) == 1 {
 			weight = int64(arcs.degree(node))

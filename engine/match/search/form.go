@@ -223,7 +223,7 @@ func (f *form) list(part int, emit Emit) bool {
 // scaled multiplies weights (nil for ones) by the chosen factors.
 func scaled(weights, factors []int64, chosen []uint32) []int64 {
 	if weights == nil {
-		return pick(factors, chosen)
+		return kernel.Pick(factors, chosen)
 	}
 	for row, id := range chosen {
 		weights[row] = multiply(weights[row], factors[id])

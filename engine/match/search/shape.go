@@ -130,20 +130,20 @@ func (b *Block) SetTrails(element int, trails [][]uint32) {
 // take returns the given rows, with the elements whose last use comes after a step.
 func (b *Block) take(rows []uint32, lastUse []int, step int) *Block {
 	taken := &Block{Len: len(rows), IDs: make([][]uint32, len(b.IDs)), Input: b.Input}
-	taken.Origins, taken.Weights = pick(b.Origins, rows), pick(b.Weights, rows)
+	taken.Origins, taken.Weights = kernel.Pick(b.Origins, rows), kernel.Pick(b.Weights, rows)
 	for element, ids := range b.IDs {
 		if lastUse[element] > step {
-			taken.IDs[element] = pick(ids, rows)
+			taken.IDs[element] = kernel.Pick(ids, rows)
 			if b.Trails != nil && b.Trails[element] != nil {
-				taken.SetTrails(element, pick(b.Trails[element], rows))
+				taken.SetTrails(element, kernel.Pick(b.Trails[element], rows))
 			}
 		}
 	}
 	return taken
 }
 
-// edgesOf appends the edges that some links have bound in one row.
-func (b *Block) edgesOf(edges []uint32, links []int, row int) []uint32 {
+// AppendEdges appends the edges that some links have bound in one row.
+func (b *Block) AppendEdges(edges []uint32, links []int, row int) []uint32 {
 	for _, link := range links {
 		if ids := b.IDs[link]; ids != nil {
 			edges = append(edges, ids[row])
@@ -152,17 +152,6 @@ func (b *Block) edgesOf(edges []uint32, links []int, row int) []uint32 {
 		}
 	}
 	return edges
-}
-
-func pick[T any](from []T, rows []uint32) []T {
-	if from == nil {
-		return nil
-	}
-	picked := make([]T, len(rows))
-	for i, row := range rows {
-		picked[i] = from[row]
-	}
-	return picked
 }
 
 // rowsWhere returns the rows below n that pass a test.

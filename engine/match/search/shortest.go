@@ -71,7 +71,7 @@ func (w *walker) followShortest(at int, block *Block) bool {
 	more := true
 	for row := 0; row < block.Len && more && link.Hops.Min <= p.most; row++ {
 		near := block.IDs[st.near][row]
-		p.taken = block.edgesOf(p.taken[:0], st.clashes, row)
+		p.taken = block.AppendEdges(p.taken[:0], st.clashes, row)
 		switch {
 		case w.isSettled(block, row) || !p.open.Allows(near):
 		case st.farBound:

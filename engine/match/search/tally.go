@@ -142,7 +142,7 @@ func (t *tally) keyOf(f *form, block *Block) [][]uint32 {
 	cols := make([][]uint32, len(t.core))
 	for i, element := range t.core {
 		if cols[i] = block.IDs[f.listedAs[f.image[element]]]; t.alike[element] != nil && f != t.main {
-			cols[i] = pick(t.alike[element], cols[i])
+			cols[i] = kernel.Pick(t.alike[element], cols[i])
 		}
 	}
 	return cols

@@ -64,7 +64,7 @@ func (t *trailBuffer) flush() bool {
 	if !st.farBound && len(rows) > 0 {
 		if allowed := t.allowed[st.far].among(t.scope, nodes); allowed != nil {
 			kept := rowsWhere(len(rows), func(i int) bool { return allowed.Has(nodes[i]) })
-			rows, nodes, trails = pick(rows, kept), pick(nodes, kept), pick(trails, kept)
+			rows, nodes, trails = kernel.Pick(rows, kept), kernel.Pick(nodes, kept), kernel.Pick(trails, kept)
 			t.scope.Recycle(allowed)
 		}
 	}
@@ -123,7 +123,7 @@ func (w *walker) followTrails(at int, block *Block) bool {
 	more := true
 	var taken []uint32
 	for row := 0; row < block.Len && more; row++ {
-		taken = block.edgesOf(taken[:0], st.clashes, row)
+		taken = block.AppendEdges(taken[:0], st.clashes, row)
 		walk.used.AddAll(taken)
 		more = walk.from(row)
 		for _, edge := range append(taken, walk.trail...) {
@@ -191,7 +191,7 @@ rows:
 		if found.backwards {
 			slices.Reverse(trail)
 		}
-		all := block.edgesOf(slices.Clone(trail), st.clashes, row)
+		all := block.AppendEdges(slices.Clone(trail), st.clashes, row)
 		if slices.Sort(all); !hops.Contains(len(trail)) || len(slices.Compact(all)) < len(all) || !open.Allows(node) {
 			continue
 		}

@@ -154,7 +154,7 @@ func (w *walker) check(at int, block *Block) bool {
 	}
 	ids := block.IDs[element]
 	rows := rowsWhere(block.Len, func(row int) bool { return ids[row] != kernel.None })
-	if allowed := w.allowed[element].among(w.scope, pick(ids, rows)); allowed != nil {
+	if allowed := w.allowed[element].among(w.scope, kernel.Pick(ids, rows)); allowed != nil {
 		rows = slices.DeleteFunc(rows, func(row uint32) bool { return !allowed.Has(ids[row]) })
 		w.scope.Recycle(allowed)
 	}

@@ -1,0 +1,178 @@
+// Package lower turns Cypher clauses and the row operations of a chain into pipelines of package
+// rows, and rewrites those (see passes.go). It stops through diag.Abort.
+package lower
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/rows"
+	"github.com/graphistry/libgfql/engine/syntax"
+)
+
+// Plan is a pipeline with all that binding it needs. It does not change, so runs may share it.
+type Plan struct {
+	Pipeline   rows.Pipeline
+	Subqueries map[syntax.Expr]*rows.Subquery
+	// HasLinks says that some pattern has an edge.
+	HasLinks bool
+}
+
+// planner plans one query, which has passed the static check.
+type planner struct {
+	Plan
+	rewrite bool
+	hidden  int
+}
+
+// hide returns a fresh name that no query can spell.
+func (p *planner) hide(hint string) string {
+	p.hidden++
+	return syntax.HiddenPrefix + hint + strconv.Itoa(p.hidden)
+}
+
+// Query plans a query that ends in rows. Without rewrite, it runs as it was written.
+func Query(query *syntax.Union, rewrite bool) *Plan {
+	p := &planner{rewrite: rewrite}
+	b := p.union(query, nil)
+	p.Pipeline = p.finish(b.pipeline, wholly(b.scope...))
+	return &p.Plan
+}
+
+// body is a pipeline being built, and the variables that are in scope after it.
+type body struct {
+	*planner
+	pipeline rows.Pipeline
+	scope    []string
+	// imported holds the variables of the rows around a subquery, which no projection drops.
+	imported []string
+}
+
+func (b *body) add(operator rows.Operator) { b.pipeline = append(b.pipeline, operator) }
+
+func (b *body) declare(name string) {
+	if !slices.Contains(b.scope, name) {
+		b.scope = append(slices.Clip(b.scope), name)
+	}
+}
+
+// start begins a query, or with imported not nil a subquery.
+func (p *planner) start(imported []string) *body {
+	b := &body{planner: p, scope: imported, imported: imported}
+	if imported != nil {
+		b.add(&rows.Import{Names: imported})
+	}
+	return b
+}
+
+func (p *planner) union(union *syntax.Union, imported []string) *body {
+	first := p.start(imported).clauses(union.Parts[0].Clauses)
+	if len(union.Parts) == 1 {
+		return first
+	}
+	// The parts may list their columns in different orders. One without RETURN has none.
+	var columns []string
+	if last, ok := union.Parts[0].Clauses[len(union.Parts[0].Clauses)-1].(*syntax.Projection); ok && last.Return {
+		columns = first.scope
+	}
+	joined := &rows.Union{}
+	for i, part := range union.Parts {
+		branch := first
+		if i > 0 {
+			branch = p.start(imported).clauses(part.Clauses)
+		}
+		if columns == nil || !slices.Equal(branch.scope, columns) {
+			branch.add(&rows.Project{Items: copies(columns, union.At)})
+		}
+		joined.Branches = append(joined.Branches, branch.pipeline)
+	}
+	b := &body{planner: p, pipeline: rows.Pipeline{joined}, scope: columns}
+	if !union.All && columns != nil {
+		b.add(&rows.Distinct{On: columns})
+	}
+	return b
+}
+
+func copies(names []string, at syntax.At) []rows.Item {
+	items := make([]rows.Item, len(names))
+	for i, name := range names {
+		items[i] = rows.Item{Name: name, Expr: &syntax.Name{At: at, Name: name}}
+	}
+	return items
+}
+
+func (b *body) clauses(clauses []syntax.Clause) *body {
+	for _, clause := range clauses {
+		switch clause := clause.(type) {
+		case *syntax.Match:
+			b.match(clause)
+		case *syntax.Unwind:
+			b.add(&rows.Unwind{List: b.expr(clause.List), As: clause.Variable})
+			b.declare(clause.Variable)
+		case *syntax.Projection:
+			b.projection(clause)
+		case *syntax.ProcedureCall:
+			b.procedureCall(clause)
+		}
+	}
+	return b
+}
+
+// procedureCall adds the operator that yields a procedure's rows, and declares their variables.
+func (b *body) procedureCall(call *syntax.ProcedureCall) {
+	diag.Abort(diag.Unsupported.At(call.Pos(), "CALL %s is not supported", call.Name))
+}
+
+func (b *body) filter(condition syntax.Expr) {
+	if condition != nil {
+		b.add(&rows.Filter{Condition: b.expr(condition), Dialect: syntax.CypherDialect})
+	}
+}
+
+// Marking is a plan whose rows hold some of the nodes, edges and trails on the matches of a GRAPH { }.
+type Marking struct {
+	*Plan
+	// Variables names those that it is about. Anonymous elements have hidden names.
+	Variables []string
+}
+
+// mostMarkings bounds how often the matches are counted over, where that spares listing them.
+const mostMarkings = 16
+
+// Subgraph plans the MATCH clauses of a GRAPH { }.
+func Subgraph(clauses []syntax.Clause, rewrite bool) []Marking {
+	plan := func(choose func(all []string) []string) (marking Marking, apart bool) {
+		p := &planner{rewrite: rewrite}
+		b := p.start(nil).clauses(clauses)
+		var all []string
+		links := 0
+		apart = rewrite
+		for _, operator := range b.pipeline {
+			m := operator.(*rows.Match)
+			for _, element := range m.Elements {
+				if !element.Bound {
+					all = append(all, element.Name)
+				}
+				if element.Link != nil {
+					links, apart = links+1, apart && !element.Link.Trail
+				}
+			}
+			apart = apart && !slices.ContainsFunc(m.Conditions, func(c rows.Condition) bool { return isRandom(c.Expr) })
+		}
+		chosen := choose(all)
+		wanted := wholly(chosen...)
+		wanted.Weights, wanted.Distinct = true, true
+		p.Pipeline = p.finish(b.pipeline, wanted)
+		return Marking{&p.Plan, chosen}, apart && links > 1 && len(all) <= mostMarkings
+	}
+	whole, apart := plan(func(all []string) []string { return all })
+	if !apart {
+		return []Marking{whole}
+	}
+	markings := make([]Marking, len(whole.Variables))
+	for i := range markings {
+		markings[i], _ = plan(func(all []string) []string { return all[i : i+1] })
+	}
+	return markings
+}
