@@ -6,6 +6,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/syntax/wire"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -57,6 +58,8 @@ func (a *arguments) accept(arg syntax.Param) error {
 		}
 		return diag.RefusedParameter.At(arg.Pos(), "%s cannot honour the parameter %q: %s", a.owner, p.name, p.refused).
 			Suggest("Leave out %s", p.name)
+	case wire.IsParameter(arg.Value) && (!p.kind.is(arg.Value) || p.kind.is(value.Map{})):
+		return diag.ParameterType.At(arg.Pos(), "%s of %s cannot be a $parameter", p.name, a.owner).Suggest("Write its value in the query")
 	case arg.Value == nil || !p.kind.is(arg.Value):
 		return diag.ParameterType.At(arg.Pos(), "%s of %s must be %s, not %s", p.name, a.owner, p.kind.name, value.Describe(arg.Value))
 	case !p.kind.accepts(arg.Value):

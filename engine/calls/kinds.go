@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/graphistry/libgfql/engine/syntax/wire"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -38,6 +39,7 @@ var (
 	number     = kind{name: "a number", is: isNumber, allows: isFinite}
 	scalar     = kind{name: "a scalar", is: isScalar}
 	list       = kind{name: "a list", is: is[value.List]}
+	seeds      = kind{name: "a list", is: func(v value.Value) bool { return is[value.List](v) || wire.IsParameter(v) }}
 	dictionary = kind{name: "a dictionary", is: is[value.Map]}
 
 	columnName = kind{name: "a column name", is: is[string], allows: isNamed}

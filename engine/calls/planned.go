@@ -8,7 +8,7 @@ func patternCalls() []*spec {
 			name: "hop", doc: "Keeps the walks from some seed nodes: the chain `[n(seeds), edge, n()]`.",
 			adds: "The hop labels that are asked for.",
 			params: []param{
-				{name: "nodes", kind: list, doc: "The ids of the seeds; every node if absent."},
+				{name: "nodes", kind: seeds, doc: "The ids of the seeds; every node if absent."},
 				{name: "hops", kind: integer, fallback: int64(1), doc: "The most edges in a walk."},
 				{name: "min_hops", kind: integer, doc: "The fewest edges in a walk."},
 				{name: "max_hops", kind: integer, doc: "The most edges in a walk, in place of `hops`."},

@@ -64,7 +64,7 @@ func readAs(kind value.Kind, text string) (value.Value, error) {
 	case kind == value.BytesKind:
 		return value.Bytes(text), nil
 	case kind == value.DurationKind:
-		return value.ParseDuration(text)
+		return value.ParseTimedelta(text)
 	case !kind.IsInstant():
 		return text, nil
 	}

@@ -218,6 +218,7 @@ func (c compiler) unary(e *syntax.Unary) *node {
 }
 
 func (c compiler) binary(e *syntax.Binary) *node {
+	e = syntax.ListAsMembership(e, c.Dialect, c.Params)
 	switch e.Op {
 	case syntax.And, syntax.Or:
 		return c.connective(e.Pos(), e.Op, c.condition(e.Left), c.condition(e.Right))

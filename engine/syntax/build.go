@@ -46,3 +46,14 @@ func NotIn(at At, operand, list Expr) Expr {
 	}
 	return &Binary{at, And, &Unary{at, IsNotNull, operand}, &Unary{at, Not, &Binary{at, In, operand, list}}}
 }
+
+// ListAsMembership returns e as IN if it is equality with a parameter whose value is a list, which is
+// how filters and query strings read a list. Cypher does not.
+func ListAsMembership(e *Binary, dialect Dialect, params map[string]value.Value) *Binary {
+	if parameter, ok := e.Right.(*Parameter); ok && e.Op == Eq && dialect != CypherDialect {
+		if _, listed := params[parameter.Name].(value.List); listed {
+			return &Binary{e.At, In, e.Left, parameter}
+		}
+	}
+	return e
+}

@@ -153,6 +153,7 @@ func (b *binder) constant(e syntax.Expr) value.Value {
 }
 
 func (b *binder) binary(e *syntax.Binary) *columnTest {
+	e = syntax.ListAsMembership(e, b.dialect, b.env.Params)
 	column := b.column(e.Left)
 	if column == nil {
 		if column = b.column(e.Right); column == nil || !e.Op.IsComparison() {

@@ -92,7 +92,7 @@ func (o object) count(key string, fallback int) int {
 		diag.Abort(diag.InvalidHops.At(field.Pos, "%s cannot be negative, and is %d", key, count).
 			Suggest("For no bound, use to_fixed_point=True"))
 	case value.Map:
-		if typeOf(field) == "Param" {
+		if IsParameter(count) {
 			diag.Abort(diag.InvalidHops.At(field.Pos, "%s cannot be a parameter", key).Suggest("Write the number in the query"))
 		}
 	}

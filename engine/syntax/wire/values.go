@@ -45,7 +45,7 @@ func operand(n document.Node) syntax.Expr {
 
 // list reads an operand that is a list, or a parameter that will be one.
 func list(n document.Node, what string) syntax.Expr {
-	if _, ok := n.Value.(value.List); !ok && typeOf(n) != "Param" {
+	if _, ok := n.Value.(value.List); !ok && !IsParameter(n.Value) {
 		diag.Abort(mistyped(n, what, "a list"))
 	}
 	return operand(n)

@@ -48,6 +48,9 @@ func OperandOf(v value.Value, pos diag.Pos) (e syntax.Expr, err error) {
 	return operand(document.Of(v, pos)), nil
 }
 
+// IsParameter reports whether a value among a call's parameters is a $parameter.
+func IsParameter(v value.Value) bool { return typeOf(document.Of(v, diag.NoPos)) == "Param" }
+
 // Where reads the JSON of the where= option. That is not the query's text, so nothing has a place.
 func Where(json string) (conditions []syntax.Expr, err error) {
 	defer diag.Catch(&err)
