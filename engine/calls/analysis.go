@@ -2,6 +2,8 @@ package calls
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -52,11 +54,9 @@ func oneDegreeCall(name, edges, column string, end graph.End) *spec {
 func getDegrees(c *invocation) *graph.Graph {
 	degrees := rowDegrees(c.run, c.graph.Compact(c.run), graph.Destination, graph.Source)
 	in, out := degrees[0], degrees[1]
-	total := kernel.Make[uint32](c.run, len(in), "degrees")
-	for row := range total {
-		if total[row] = in[row] + out[row]; total[row] > graph.MaxRows {
-			diag.Abort(diag.LimitExceeded.At(c.pos, "a node's degree, %d, does not fit the int32 column", total[row]))
-		}
+	total := algo.TotalDegrees(c.run, in, out)
+	if c.edges().Len() > math.MaxInt32/2 && len(total) > 0 && slices.Max(total) > math.MaxInt32 {
+		diag.Abort(diag.LimitExceeded.At(c.pos, "a node's degree, %d, does not fit the int32 column", slices.Max(total)))
 	}
 	return c.withNodeColumns(degreeColumn(c.text("degree_in"), in), degreeColumn(c.text("degree_out"), out), degreeColumn(c.text("col"), total))
 }

@@ -105,7 +105,7 @@ func floatColumn(name string, values []float64) *frame.Column {
 
 // integerColumn widens labels or counts to int64.
 func integerColumn(run *kernel.Run, name string, values []uint32) *frame.Column {
-	wide := kernel.Make[int64](run, len(values), "a column of results")
+	wide := kernel.MakeRaw[int64](run, len(values), "a column of results")
 	for i, narrow := range values {
 		wide[i] = int64(narrow)
 	}

@@ -5,14 +5,10 @@ import "github.com/graphistry/libgfql/engine/kernel"
 // Degrees counts how often each node below a bound occurs among the ends of some edges, where kernel.None
 // is no node. If the edges are already grouped by those ends, it reads the sizes of the groups instead.
 func Degrees(run *kernel.Run, nodes int, ends []uint32, grouped *Adjacency) []uint32 {
-	degrees := kernel.Make[uint32](run, nodes, "degrees")
 	if grouped != nil {
-		starts, stops := grouped.Offsets[:nodes], grouped.Offsets[1:][:nodes]
-		for v := range degrees {
-			degrees[v] = stops[v] - starts[v]
-		}
-		return degrees
+		return addScaled(run, grouped.Offsets[1:], grouped.Offsets[:nodes], -1)
 	}
+	degrees := kernel.Make[uint32](run, nodes, "degrees")
 	for lo := 0; lo < len(ends); lo += kernel.MorselRows {
 		run.Poll()
 		for _, v := range ends[lo:min(lo+kernel.MorselRows, len(ends))] {
@@ -22,4 +18,21 @@ func Degrees(run *kernel.Run, nodes int, ends []uint32, grouped *Adjacency) []ui
 		}
 	}
 	return degrees
+}
+
+// TotalDegrees adds each node's degrees in and out.
+func TotalDegrees(run *kernel.Run, in, out []uint32) []uint32 { return addScaled(run, in, out, 1) }
+
+// addScaled returns a + sign*b. Every result must fit 32 bits, so that two can share a word with no carry.
+func addScaled(run *kernel.Run, a, b []uint32, sign int64) []uint32 {
+	sums := kernel.MakeRaw[uint32](run, len(a), "degrees")
+	to, x, y := kernel.Cast[[4]int64](sums), kernel.Cast[[4]int64](a), kernel.Cast[[4]int64](b)
+	for i := range to {
+		to, x, y := &to[i], &x[i], &y[i]
+		to[0], to[1], to[2], to[3] = x[0]+sign*y[0], x[1]+sign*y[1], x[2]+sign*y[2], x[3]+sign*y[3]
+	}
+	for v := 8 * len(to); v < len(sums); v++ {
+		sums[v] = a[v] + uint32(sign)*b[v]
+	}
+	return sums
 }

@@ -20,7 +20,9 @@ func TestDegrees(t *testing.T) {
 		}
 		out, _ := g.Both(run)
 		assert.Equal(t, want, Degrees(run, g.Nodes, append(slices.Clone(g.Sources), kernel.None), nil))
-		assert.Equal(t, want, Degrees(run, g.Nodes, g.Sources, out))
+		assert.True(t, slices.Equal(want, Degrees(run, g.Nodes, g.Sources, out)))
+		in := Degrees(run, g.Nodes, g.Targets, nil)
+		assert.True(t, slices.Equal(Degrees(run, g.Nodes, slices.Concat(g.Sources, g.Targets), nil), TotalDegrees(run, in, want)))
 	})
 }
 
