@@ -292,6 +292,115 @@ GFQL_API gfql_status gfql_stream_schema(struct ArrowArrayStream *stream, struct 
 GFQL_API gfql_status gfql_stream_next(struct ArrowArrayStream *stream, gfql_cancel *cancel, struct ArrowArray *out,
                                       gfql_error *error);
 
+/* ---- Patterns ---- */
+
+/* A pattern is a subject (an identity, labels and properties) and a list of patterns. Patterns cross
+ * as text. In JSON, one is {"subject": {"identity", "labels", "properties"}, "elements": [...]};
+ * calls take a list of them or {"header": {...}, "patterns": [...]}, and give the latter. */
+typedef int32_t gfql_notation;
+
+#define GFQL_GRAM 0
+#define GFQL_JSON 1
+
+typedef int32_t gfql_class;
+
+#define GFQL_GNODE 0
+#define GFQL_GRELATIONSHIP 1
+#define GFQL_GANNOTATION 2
+#define GFQL_GWALK 3
+#define GFQL_GOTHER 4
+
+/* One of the six maps of a pattern graph: that of a gfql_class, or the conflicts. */
+typedef int32_t gfql_collection;
+
+#define GFQL_CONFLICTS 5
+
+/* Rewrites patterns in another notation.
+ *
+ * *out is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_patterns_convert(const char *text, gfql_notation from, gfql_notation to,
+                                           gfql_cancel *cancel, char **out, gfql_error *error);
+
+/* Classifies each top-level pattern by its shape, giving a JSON array of "GNode", "GRelationship",
+ * "GAnnotation", "GWalk" and "GOther".
+ *
+ * *json is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_classify(const char *text, gfql_notation notation, gfql_cancel *cancel, char **json,
+                                   gfql_error *error);
+
+/* A classifier's answer. The tag and its name are kept with a pattern of class GFQL_GOTHER. */
+typedef struct gfql_verdict {
+  gfql_class graph_class;
+  uint64_t tag;         /* any number; the library only gives it back */
+  const char *tag_name; /* shown in tables, or NULL; must outlast the classifier's return, and is then copied */
+} gfql_verdict;
+
+/* Decides the class of one pattern, given as JSON and borrowed for the call. *verdict comes in with
+ * the class of its shape and no tag. Return 0 to go on, and anything else to fail the merge.
+ *
+ * It runs on the thread that merges, with no lock held, so it may call the library. It must return:
+ * no exception or longjmp may leave it. */
+typedef int32_t (*gfql_classifier)(void *context, const char *pattern, gfql_verdict *verdict);
+
+/* Classified patterns by identity. Any number of threads may use one; merges take turns. */
+typedef struct gfql_pattern_graph gfql_pattern_graph;
+
+/* Makes an empty one. *out is owned by the caller; free with gfql_pattern_graph_free. Any thread. */
+GFQL_API gfql_status gfql_pattern_graph_new(gfql_pattern_graph **out, gfql_error *error);
+
+/* Graphs and streams made from it stay valid. Any thread. */
+GFQL_API gfql_status gfql_pattern_graph_free(gfql_pattern_graph *patterns);
+
+/* Adds patterns, or on failure none. classifier is NULL to go by shape; otherwise it is called, with
+ * context, for each pattern and then for the ends of a relationship, the relationships of a walk and
+ * the element of an annotation. options is NULL or a JSON object with these keys, default first:
+ *
+ *   "policy"      "last_write_wins", "first_write_wins", "strict" or "merge"
+ *   "elements"    for merge: "union", "append" or "replace"
+ *   "labels"      for merge: "union", "intersect" or "replace"
+ *   "properties"  for merge: "shallow", "deep" or "replace"
+ *   "references"  true if a bare identity only mentions what is defined elsewhere; false if it is a write
+ *
+ * Any thread. */
+GFQL_API gfql_status gfql_pattern_graph_merge(gfql_pattern_graph *patterns, const char *text, gfql_notation notation,
+                                              const char *options, gfql_classifier classifier, void *context,
+                                              gfql_cancel *cancel, gfql_error *error);
+
+/* Gives a JSON object: "counts", the patterns in each collection; "header", the records that opened
+ * the merged texts, as one; and "warnings", those from reading them, as in gfql_graph_warnings.
+ *
+ * *json is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_pattern_graph_summary(gfql_pattern_graph *patterns, char **json, gfql_error *error);
+
+/* Gives the patterns of a collection that have an identity, or all if that is NULL, in order, as a
+ * JSON array of objects with "pattern" and, for GFQL_GOTHER, "tag" (0 if classified by shape).
+ *
+ * *json is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_pattern_graph_get(gfql_pattern_graph *patterns, gfql_collection collection,
+                                            const char *identity, gfql_cancel *cancel, char **json,
+                                            gfql_error *error);
+
+/* Gives a collection as a table, with a row for each pattern.
+ *
+ * *out is owned by the caller, as after gfql_graph_export. Any thread. */
+GFQL_API gfql_status gfql_pattern_graph_export(gfql_pattern_graph *patterns, gfql_collection collection,
+                                               gfql_cancel *cancel, struct ArrowArrayStream *out, gfql_error *error);
+
+/* Makes a graph of the nodes and relationships as they are now, keyed by "id", "src" and "dst".
+ * Its warnings tell of what a query on it would not see.
+ *
+ * *out is owned by the caller; free with gfql_graph_free. Any thread. */
+GFQL_API gfql_status gfql_graph_from_patterns(gfql_pattern_graph *patterns, gfql_cancel *cancel, gfql_graph **out,
+                                              gfql_error *error);
+
+/* Gives the matches of the query that made this graph as walk patterns. As in gram, a match of one
+ * edge is that relationship, and one of none a node. options is NULL or a JSON object with "limit",
+ * the most patterns.
+ *
+ * *text is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_graph_walks(gfql_graph *graph, const char *options, gfql_notation notation,
+                                      gfql_cancel *cancel, char **text, gfql_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -88,7 +88,7 @@ func (w *walker) edge(row uint32) gram.Pattern {
 		ends := w.graph.Topology().Ends(w.run)
 		edge = gram.Pattern{Value: w.edges.read(w.run, row), Elements: []gram.Pattern{w.node(ends.Source[row]), w.node(ends.Destination[row])}}
 		if w.graph.Keys.Edge == "" {
-			edge.Value.Identity = strconv.Itoa(int(w.graph.Edges().Place(row)))
+			edge.Value.Identity = strconv.Itoa(w.graph.Edges().Place(row))
 		}
 		w.edges.made[row] = edge
 	}

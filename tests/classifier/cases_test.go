@@ -15,7 +15,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/graphistry/libgfql/classifier"
+	"github.com/graphistry/libgfql/classifier/bridge"
 	"github.com/graphistry/libgfql/classifier/gram"
+	"github.com/graphistry/libgfql/engine"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
 )
@@ -99,4 +101,25 @@ func TestGramCasesMeanWhatTheyDoToTheReference(t *testing.T) {
 
 func isPath(p pattern) bool {
 	return classify(p).Class == classifier.GWalk && p.Value.Identity == "" || slices.ContainsFunc(p.Elements, isPath)
+}
+
+func TestRoute66CanBeQueried(t *testing.T) {
+	text, err := os.ReadFile(filepath.Join(casesFolder(), "route-66.gram"))
+	require.NoError(t, err)
+	patterns := classifier.FromPatternsWithPolicy(classify, classifier.Policy{References: true}, parse(t, string(text)).Patterns)
+	tables, err := bridge.ToTables(kernel.Background(), patterns, nil)
+	require.NoError(t, err)
+	assert.Equal(t, []int{13, 12, 1}, []int{tables.Nodes.Len, tables.Edges.Len, tables.Walks.Len})
+
+	g, err := tables.Graph()
+	require.NoError(t, err)
+	query, err := engine.Prepare(
+		"[n({'city': 'Pasadena', 'label__Junction': True}), e_forward({'type': 'Route', 'number': 66}, to_fixed_point=True), n({'city': 'San Bernardino'})]")
+	require.NoError(t, err)
+	result, err := g.Run(t.Context(), query, engine.Options{})
+	require.NoError(t, err)
+	walks, err := bridge.Walks(t.Context(), result, 10)
+	require.NoError(t, err)
+	require.Len(t, walks, 1)
+	assert.Len(t, walks[0].Elements, 9)
 }

@@ -8,6 +8,8 @@ g.query("MATCH (a)-->(b) RETURN b.id, count(*) AS payments").rows
 from ._cancel import CancelToken
 from ._errors import GFQLError, GFQLWarning, Position
 from ._graph import Frames, Graph
+from ._pattern_graph import PatternGraph, Tagged
+from ._patterns import Pattern, classify, parse_gram, to_gram
 from ._predicates import (
     all_of,
     between,
@@ -75,13 +77,17 @@ __all__ = [
     "GFQLError",
     "GFQLWarning",
     "Graph",
+    "Pattern",
+    "PatternGraph",
     "Position",
     "Query",
+    "Tagged",
     "Wire",
     "all_of",
     "between",
     "call",
     "chain",
+    "classify",
     "col",
     "compare",
     "contains",
@@ -131,6 +137,7 @@ __all__ = [
     "notnull",
     "order_by",
     "param",
+    "parse_gram",
     "prepare",
     "ref",
     "return_",
@@ -138,6 +145,7 @@ __all__ = [
     "select",
     "skip",
     "startswith",
+    "to_gram",
     "unwind",
     "where_rows",
     "with_",

@@ -13,6 +13,7 @@ from . import _display, _steps, _tables
 from ._cancel import CancelToken, call_cancellable
 from ._errors import GFQLWarning
 from ._native import EDGES, NODES, ROWS, ArrowArrayStream, GraphHandle, Keys, Text, c_text, call, library
+from ._patterns import JSON, Pattern, decode_document
 from ._query import AnyQuery, prepare
 from ._wire import dumps, given
 
@@ -56,6 +57,13 @@ class Graph:
         inputs = (edge_input.address, node_input.address, keys)
         call_cancellable(library().gfql_graph_from_streams, inputs, None, (self._handle,), repeatable=False)
 
+    @staticmethod
+    def from_gram(text: str, **options: Any) -> Graph:
+        """The nodes and relationships of gram text. `options` are those of `PatternGraph.merge`."""
+        from ._pattern_graph import PatternGraph
+
+        return PatternGraph(text, **options).to_graph()
+
     def _start(self, snapshots: tuple[Any, Any], cancel: CancelToken | None) -> None:
         self._handle = GraphHandle()
         self._snapshots = snapshots
@@ -87,12 +95,15 @@ class Graph:
         options = None if chosen == _DEFAULTS else dumps(dict(zip(_OPTIONS, chosen))).encode()
         result = Graph.__new__(Graph)
         result._start(self._snapshots, cancel)
-        loaded, notes = library(), Text()
-        call_cancellable(loaded.gfql_run, self._inputs(query, params, options), cancel, (result._handle,))
-        call(loaded.gfql_graph_warnings, result._handle, notes)
+        call_cancellable(library().gfql_run, self._inputs(query, params, options), cancel, (result._handle,))
+        result._raise_warnings()
+        return result
+
+    def _raise_warnings(self) -> None:
+        notes = Text()
+        call(library().gfql_graph_warnings, self._handle, notes)
         if notes:
             _warn(json.loads(notes.read()))
-        return result
 
     def _inputs(self, query: AnyQuery, params: Params | None, options: bytes | None) -> tuple[Any, ...]:
         return self._handle, prepare(query)._handle, None if params is None else dumps(params).encode(), options
@@ -183,6 +194,12 @@ class Graph:
         digits = Text()
         call_cancellable(library().gfql_graph_count_paths, (self._handle,), self._cancel, (digits,))
         return int(digits.read())
+
+    def walks(self, limit: int | None = None) -> list[Pattern]:
+        """`paths` as walk patterns. As in gram, a match of one edge is that relationship, and one of none a node."""
+        text, inputs = Text(), (self._handle, dumps({"limit": limit}).encode(), JSON)
+        call_cancellable(library().gfql_graph_walks, inputs, self._cancel, (text,))
+        return decode_document(text)
 
     def to_pandas(self) -> Frames:
         """The nodes, edges and rows as pandas frames."""

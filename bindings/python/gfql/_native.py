@@ -41,6 +41,13 @@ class Keys(ctypes.Structure):
     _fields_ = tuple((name, c_char_p) for name in ("source", "destination", "node", "edge"))
 
 
+class Verdict(ctypes.Structure):
+    _fields_ = (("graph_class", c_int32), ("tag", c_uint64), ("tag_name", c_char_p))
+
+
+Classifier = ctypes.CFUNCTYPE(c_int32, c_void_p, c_char_p, POINTER(Verdict))
+
+
 class _Released(ctypes.Structure):
     """An Arrow struct that releases itself unless it has been moved. Only its callbacks are read here."""
 
@@ -114,6 +121,16 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gfql_graph_count_paths": (HANDLE, HANDLE, OUT, ERROR),
     "gfql_stream_schema": (STREAM, POINTER(ArrowSchema), ERROR),
     "gfql_stream_next": (STREAM, HANDLE, ARRAY, ERROR),
+    "gfql_patterns_convert": (c_char_p, c_int32, c_int32, HANDLE, OUT, ERROR),
+    "gfql_classify": (c_char_p, c_int32, HANDLE, OUT, ERROR),
+    "gfql_pattern_graph_new": (OUT, ERROR),
+    "gfql_pattern_graph_free": (HANDLE,),
+    "gfql_pattern_graph_merge": (HANDLE, c_char_p, c_int32, c_char_p, Classifier, c_void_p, HANDLE, ERROR),
+    "gfql_pattern_graph_summary": (HANDLE, OUT, ERROR),
+    "gfql_pattern_graph_get": (HANDLE, c_int32, c_char_p, HANDLE, OUT, ERROR),
+    "gfql_pattern_graph_export": (HANDLE, c_int32, HANDLE, STREAM, ERROR),
+    "gfql_graph_from_patterns": (HANDLE, HANDLE, OUT, ERROR),
+    "gfql_graph_walks": (HANDLE, c_char_p, c_int32, HANDLE, OUT, ERROR),
 }
 
 
