@@ -64,7 +64,7 @@ func (g *Graph) Explain(ctx context.Context, query *Query, options Options) (str
 			return
 		}
 		planned.Run(run, g.state.Graph, settings, &trace)
-		trace.Add("Peak memory: %d bytes; indexes: %d bytes", run.PeakMemory(), g.state.Graph.Topology().IndexBytes())
+		trace.Add("Peak memory: %d bytes; indexes: %d bytes", run.PeakMemory(), g.state.Graph.IndexBytes())
 	})
 	if err != nil {
 		return "", err

@@ -31,6 +31,7 @@ type cells struct {
 	unified kernel.Lazy[unified]
 	codes   kernel.Lazy[Codes]
 	sample  kernel.Lazy[Array]
+	repeats kernel.Lazy[int]
 	index   kernel.Lazy[Index]
 	usage   usage
 }

@@ -2,6 +2,7 @@ package frame
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -48,7 +49,8 @@ type usage struct {
 	// One query may scan a column often and never come again, so only earlier runs count, each for at most one scan.
 	run              uint64
 	current, earlier int
-	declined         bool
+	// declined is set if the column is malformed somewhere, or too large to join.
+	declined atomic.Bool
 }
 
 // PeekIndex returns the column's index if it has been built, else nil.
@@ -61,17 +63,21 @@ func (c *Column) IndexFor(run *kernel.Run, rows int, needsRepeats bool) *Index {
 	if index := c.index.Peek(); index != nil || c.length < fewestIndexed || !c.usage.note(run, rows, c.length) {
 		return index
 	}
-	if needsRepeats {
-		if sample := c.Sample(run); Encode(run, sample).Count() == sample.Len {
-			return nil
-		}
+	if needsRepeats && c.SampledRepeats(run) == 0 {
+		return nil
 	}
-	index, err := c.tryIndex(run)
+	return c.TryIndex(run)
+}
+
+// TryIndex returns the column's index, built now if need be, or nil if it cannot be built.
+func (c *Column) TryIndex(run *kernel.Run) *Index {
+	if c.usage.declined.Load() {
+		return nil
+	}
+	index, err := c.buildIndex(run)
 	switch {
 	case diag.InvalidArrow.Has(err) || diag.ColumnOverflow.Has(err):
-		c.usage.Lock()
-		defer c.usage.Unlock()
-		c.usage.declined = true
+		c.usage.declined.Store(true)
 	case err != nil && !diag.MemoryLimit.Has(err):
 		diag.Abort(err)
 	}
@@ -85,12 +91,12 @@ func (u *usage) note(run *kernel.Run, rows, length int) (due bool) {
 		u.run, u.current, u.earlier = run.Serial(), 0, u.earlier+u.current
 	}
 	u.current = min(u.current+rows, length)
-	return u.earlier >= 2*length && !u.declined
+	return u.earlier >= 2*length
 }
 
-// tryIndex builds only what fits the query's budget, but books none of it to the query:
+// buildIndex builds only what fits the query's budget, but books none of it to the query:
 // an index must not make one fail that would succeed without it.
-func (c *Column) tryIndex(run *kernel.Run) (index *Index, err error) {
+func (c *Column) buildIndex(run *kernel.Run) (index *Index, err error) {
 	defer diag.Catch(&err)
 	budget := int64(c.length) * indexBytesPerRow
 	for _, chunk := range c.Scan(run).Chunks() {

@@ -60,3 +60,11 @@ func (c *Column) Sample(run *kernel.Run) *Array {
 		return c.Gather(run, rows)
 	})
 }
+
+// SampledRepeats returns how many rows of the Sample repeat the value of an earlier one.
+func (c *Column) SampledRepeats(run *kernel.Run) int {
+	return *c.repeats.Get(run, func() *int {
+		sample := c.Sample(run)
+		return new(sample.Len - Encode(run, sample).Count())
+	})
+}

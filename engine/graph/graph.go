@@ -92,6 +92,17 @@ func (g *Graph) Nodes(run *kernel.Run) *Table {
 	return g.topology.nodeTable(run)
 }
 
+// IndexBytes returns the size of the indexes built so far, of the topology and of the columns.
+func (g *Graph) IndexBytes() int64 {
+	bytes := g.topology.IndexBytes()
+	for _, table := range []*Table{g.nodes, g.edges} {
+		if table != nil {
+			bytes += table.base.IndexBytes()
+		}
+	}
+	return bytes
+}
+
 // Edges returns the edge table, or nil if the graph has none.
 func (g *Graph) Edges() *Table { return g.edges }
 

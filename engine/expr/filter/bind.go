@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -31,11 +30,7 @@ func (b *binder) addConjuncts(f *Filter, e syntax.Expr) {
 		f.kernels.add(part)
 		return
 	}
-	program := diag.Must(expr.Compile(b.run, b.withLabelsAsTypes(e), b.scope()))
-	if kind := program.Kind(); kind != value.BoolKind && kind != value.AnyKind && kind != value.NullKind {
-		diag.Abort(diag.TypeMismatch.At(e.Pos(), "a condition must be a boolean, not %s", kind).Suggest("Compare it with something"))
-	}
-	f.evaluated = append(f.evaluated, program)
+	f.evaluated = append(f.evaluated, newEvaluatedTest(b.run, b.withLabelsAsTypes(e), b.scope()))
 }
 
 func (b *binder) scope() *expr.Scope {

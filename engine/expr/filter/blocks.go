@@ -11,6 +11,13 @@ type block [kernel.BlockRows / 64]uint64
 
 func (b *block) of(rows int) kernel.Bitmap { return b[:kernel.Words(rows)] }
 
+func countOf(within *kernel.Set, n int) int {
+	if within == nil {
+		return n
+	}
+	return within.Count()
+}
+
 // scanBlocks returns the rows of within that keep leaves set. It calls keep for each block that has any.
 func scanBlocks(run *kernel.Run, within *kernel.Set, n, grain int, keep func(rows kernel.Bitmap, lo, hi int)) *kernel.Set {
 	passed := run.Set(n)

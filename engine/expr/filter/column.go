@@ -80,15 +80,12 @@ func (t *columnTest) hashConstants(run *kernel.Run) {
 
 func (t *columnTest) apply(run *kernel.Run, within *kernel.Set) *kernel.Set {
 	n := t.column.Len()
-	candidates := n
-	if within != nil {
-		candidates = within.Count()
-	}
+	candidates := countOf(within, n)
 	if candidates == 0 {
 		return run.Set(n)
 	}
 	if index := t.index(run, candidates); index != nil {
-		return t.applyIndex(run, index, within, candidates)
+		return t.passingCodes(run, index).apply(run, index, within, candidates)
 	}
 	if candidates*rowsPerGather < n {
 		return testListed(run, within, candidates, kernel.BlockRows, func(marks kernel.Bitmap, rows []uint32) {

@@ -39,7 +39,7 @@ type Filter struct {
 	rows  int
 	// The evaluator's tests come last and in the order written, since they may fail on a row.
 	kernels   allOf
-	evaluated []*expr.Program
+	evaluated []*evaluatedTest
 }
 
 // New binds tests, all of which a row must pass. It reads no rows.
@@ -59,8 +59,8 @@ func (f *Filter) Apply(run *kernel.Run, within *kernel.Set) *kernel.Set {
 		return run.Copy(within, f.rows)
 	}
 	passed := f.kernels.apply(run, within)
-	for _, program := range f.evaluated {
-		passed = supersede(run, within, passed, evaluate(run, program, passed, f.rows))
+	for _, test := range f.evaluated {
+		passed = supersede(run, within, passed, test.apply(run, passed))
 	}
 	return passed
 }
@@ -112,15 +112,4 @@ func (f *Filter) String() string {
 		texts[i] = syntax.Format(test.Expr)
 	}
 	return strings.Join(texts, " AND ")
-}
-
-func evaluate(run *kernel.Run, program *expr.Program, within *kernel.Set, n int) *kernel.Set {
-	if within == nil {
-		return scanBlocks(run, nil, n, expr.BatchRows, func(rows kernel.Bitmap, lo, hi int) {
-			rows.And(program.Test(run, &expr.Batch{Len: hi - lo, First: lo}))
-		})
-	}
-	return testListed(run, within, within.Count(), expr.BatchRows, func(marks kernel.Bitmap, rows []uint32) {
-		marks.And(program.Test(run, &expr.Batch{Len: len(rows), Rows: rows}))
-	})
 }

@@ -61,6 +61,20 @@ func TestKernelsAndTheEvaluatorShareAFilter(t *testing.T) {
 	assert.Len(t, rows, people/20+1)
 }
 
+func TestDistinctValuesRaiseNoErrorThatCandidatesWouldNot(t *testing.T) {
+	size := &syntax.Function{Name: "size", Args: []syntax.Expr{&syntax.Name{Name: "type"}}}
+	excess := &syntax.Binary{Op: syntax.Subtract, Left: size, Right: &syntax.Literal{Value: int64(len("bot"))}}
+	share := &syntax.Binary{Op: syntax.Divide, Left: &syntax.Literal{Value: int64(6)}, Right: excess}
+	test := Test{&syntax.Binary{Op: syntax.Eq, Left: share, Right: &syntax.Literal{Value: int64(2)}}, syntax.CypherDialect}
+	table := peopleTable()
+	rows, err := passing(kernel.Background(), table, Env{}, nil, test, compare("type", syntax.Eq, "person"))
+	require.NoError(t, err)
+	assert.Len(t, rows, people-people/10-1)
+	require.NotNil(t, table.Column("type").PeekIndex())
+	_, err = passing(kernel.Background(), table, Env{}, nil, test)
+	require.ErrorContains(t, err, "zero")
+}
+
 func TestMissingColumns(t *testing.T) {
 	table, misspelt := peopleTable(), compare("nam", syntax.Eq, "p1")
 	_, err := passing(kernel.Background(), table, Env{}, nil, misspelt)

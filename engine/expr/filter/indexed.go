@@ -14,6 +14,14 @@ type passingCodes struct {
 	rows  int
 }
 
+func newPassingCodes(index *frame.Index, codes []uint32) *passingCodes {
+	passing := &passingCodes{codes: codes}
+	for _, code := range codes {
+		passing.rows += index.Frequency(code)
+	}
+	return passing
+}
+
 // looksUp reports whether the passing codes come from hashing the constants,
 // and not from testing every distinct value.
 func (t *columnTest) looksUp() bool {
@@ -42,17 +50,11 @@ func (t *columnTest) index(run *kernel.Run, candidates int) *frame.Index {
 
 func (t *columnTest) passingCodes(run *kernel.Run, index *frame.Index) *passingCodes {
 	return t.passing.Get(run, func() *passingCodes {
-		passing := &passingCodes{}
 		if t.looksUp() {
-			passing.codes = t.lookUp(run, index)
-		} else {
-			marks := t.marks(run, index.Values)
-			passing.codes = marks.AppendOnes(kernel.MakeRaw[uint32](run, marks.Count(), constants)[:0], 0)
+			return newPassingCodes(index, t.lookUp(run, index))
 		}
-		for _, code := range passing.codes {
-			passing.rows += index.Frequency(code)
-		}
-		return passing
+		marks := t.marks(run, index.Values)
+		return newPassingCodes(index, marks.AppendOnes(kernel.MakeRaw[uint32](run, marks.Count(), constants)[:0], 0))
 	})
 }
 
@@ -73,17 +75,17 @@ func (t *columnTest) lookUp(run *kernel.Run, index *frame.Index) []uint32 {
 	return slices.Compact(codes)
 }
 
-// applyIndex starts from whichever is fewer: the rows that pass, or the candidates.
-func (t *columnTest) applyIndex(run *kernel.Run, index *frame.Index, within *kernel.Set, candidates int) *kernel.Set {
-	passing, n := t.passingCodes(run, index), t.column.Len()
+// apply starts from whichever is fewer: the rows that pass, or the candidates.
+func (p *passingCodes) apply(run *kernel.Run, index *frame.Index, within *kernel.Set, candidates int) *kernel.Set {
+	n := len(index.Rows)
 	switch {
-	case passing.rows == 0:
+	case p.rows == 0:
 		return run.Set(n)
 	case index.Bitmaps != nil:
-		return uniteBitmaps(run, index, passing.codes, within, candidates)
-	case passing.rows <= candidates && passing.rows < n/8:
+		return uniteBitmaps(run, index, p.codes, within, candidates)
+	case p.rows <= candidates && p.rows < n/8:
 		passed := run.Set(n)
-		for _, code := range passing.codes {
+		for _, code := range p.codes {
 			run.Poll()
 			passed.AddAll(index.RowsOf(code))
 		}
@@ -92,13 +94,13 @@ func (t *columnTest) applyIndex(run *kernel.Run, index *frame.Index, within *ker
 	case candidates*rowsPerGather < n:
 		return testListed(run, within, candidates, kernel.BlockRows, func(marks kernel.Bitmap, rows []uint32) {
 			keepEach(marks, func(i int) bool {
-				_, found := slices.BinarySearch(passing.codes, index.Rows[rows[i]])
+				_, found := slices.BinarySearch(p.codes, index.Rows[rows[i]])
 				return found
 			})
 		})
 	}
 	marks := kernel.NewBitmap(index.Count())
-	for _, code := range passing.codes {
+	for _, code := range p.codes {
 		marks.Set(code)
 	}
 	entries := entriesOf(run, marks, index.Count())

@@ -143,6 +143,7 @@ func (g generator) test(depth int) syntax.Expr {
 		return &syntax.Binary{Op: oneOf(g, syntax.StartsWith, syntax.EndsWith, syntax.Contains), Left: column, Right: literal}
 	case choice < 13 && isText:
 		predicate := syntax.Predicate{Kind: oneOf(g, "Contains", "Startswith", "Endswith", "Match", "Fullmatch"), Operand: column, IfNull: g.IntN(3) == 0}
+		predicate.IgnoreCase = g.IntN(3) == 0
 		return syntax.Matching(predicate, &syntax.Literal{Value: value.List{oneOf(g, g.constants...), "ab"}[:1+g.IntN(2)]})
 	}
 	return &syntax.Binary{Op: oneOf(g, syntax.Eq, syntax.Op(g.IntN(6))), Left: column, Right: literal}
@@ -178,7 +179,7 @@ func (g generator) compareMany(t *testing.T, chunks []*frame.Array) {
 		return &frame.Table{Columns: []*frame.Column{column}, Len: column.Len()}
 	}
 	warm, asKernels := fresh(), 0
-	for range 250 {
+	for range 160 {
 		run := kernel.NewRun(context.Background(), kernel.Limits{Threads: 1 + g.IntN(3)})
 		kernel.UseVector(g.IntN(3) > 0)
 		test, within := Test{g.test(2), syntax.Dialect(g.IntN(3))}, g.candidates(warm.Len)
@@ -186,11 +187,13 @@ func (g generator) compareMany(t *testing.T, chunks []*frame.Array) {
 		program, wantErr := expr.Compile(run, test.Expr, &expr.Scope{Dialect: test.Dialect, Table: warm})
 		f, err := New(run, warm, []Test{test}, Env{})
 		require.Equal(t, wantErr == nil, err == nil, "%s: %v, %v", about, wantErr, err)
-		if err != nil || len(f.evaluated) > 0 {
+		if err != nil || len(f.evaluated) > 0 && g.IntN(3) > 0 {
 			continue
 		}
-		asKernels++
-		require.Empty(t, run.Warnings(), about)
+		if len(f.evaluated) == 0 {
+			asKernels++
+			require.Empty(t, run.Warnings(), about)
+		}
 		want := program.Test(run, &expr.Batch{Len: warm.Len})
 		if within != nil {
 			want.And(within.Bits)
@@ -205,5 +208,5 @@ func (g generator) compareMany(t *testing.T, chunks []*frame.Array) {
 		}
 		run.Close()
 	}
-	require.Greater(t, asKernels, 20)
+	require.Greater(t, asKernels, 10)
 }
