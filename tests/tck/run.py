@@ -25,7 +25,6 @@ ERROR_KINDS = {
         "duplicate-name",
         "misplaced-aggregate",
         "not-constant",
-        "row-count",
         "static-type",
         "syntax",
         "union-columns",

@@ -1,5 +1,6 @@
 """The runner must tell apart whatever the TCK does, or its figure means nothing."""
 
+import convert
 import literals
 import pyarrow as pa
 import pytest
@@ -52,3 +53,38 @@ def test_a_path_has_a_direction():
 def test_each_reason_stands_for_one_kind():
     reasons = [reason for kind in run.ERROR_KINDS.values() for reason in kind]
     assert len(reasons) == len(set(reasons))
+
+
+FEATURE = '''
+Feature: Sample
+  Scenario Outline: [1] Follow an edge
+    Given an empty graph
+    And having executed:
+      """
+      CREATE (:A {k: 1})-[:T]->(:B)
+      """
+    When executing query:
+      """
+      MATCH p = (:A)-->() RETURN p
+      """
+    Then the result should be, in any order:
+      | p      |
+      | <path> |
+    And no side effects
+
+    Examples:
+      | path                       |
+      | <(:A {k: 1})-[:T]->(:B)>   |
+      | <(:A {k: 1.0})-[:T]->(:B)> |
+'''
+
+
+def test_a_checkout_is_converted_and_scored(tmp_path, capsys):
+    features = tmp_path / "tck" / "features"
+    features.mkdir(parents=True)
+    (features / "Sample.feature").write_text(FEATURE)
+    convert.main(tmp_path, tmp_path / "out")
+    assert run.main([tmp_path / "out" / "tck.jsonl"])
+    printed = capsys.readouterr().out
+    assert "FAIL tck-Sample-1-2 " in printed
+    assert printed.endswith("1 passed, 1 failed\n")
