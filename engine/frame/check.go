@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"encoding/binary"
 	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
@@ -165,33 +166,66 @@ func checkUTF8(bytes []byte) {
 }
 
 func (a *Array) checkViews(lo, hi int) {
-	words, text := kernel.Cast[[2]uint64](a.Data), isUTF8(a.Type)
-	for i, word := range words[lo:hi] {
-		const highBits = 0x8080808080808080
-		if uint32(word[0]) <= MaxInline && (word[0]|word[1])&highBits == 0 || a.IsNull(lo+i) {
+	const step = 512
+	for ; lo < hi; lo += step {
+		end := min(lo+step, hi)
+		if a.viewsAreASCII(lo, end) {
 			continue
 		}
-		if bytes := a.checkedView(lo + i); text {
-			checkUTF8(bytes)
+		for i := lo; i < end; i++ {
+			if !a.IsNull(i) {
+				a.checkView(i)
+			}
 		}
 	}
 }
 
-// checkedView returns the bytes of a view that is not null.
-func (a *Array) checkedView(i int) []byte {
-	view := &kernel.Cast[View](a.Data)[i]
-	if uint32(view.Len) <= MaxInline {
-		return a.Data[16*i+4:][:view.Len]
+// viewsAreASCII is the quick proof that views are sound. Texts that follow one another are read as one.
+func (a *Array) viewsAreASCII(lo, hi int) bool {
+	views, words := kernel.Cast[View](a.Data)[lo:hi], kernel.Cast[[2]uint64](a.Data)[lo:hi]
+	var inline uint64
+	var buffer []byte
+	current, start, end := int32(-1), 0, 0
+	for i := range views {
+		view := &views[i]
+		if uint32(view.Len) <= MaxInline {
+			inline |= words[i][0] | words[i][1]
+			continue
+		}
+		if view.Buffer != current || int(view.Offset) != end {
+			if !a.holdsView(view) || !kernel.IsASCII(buffer[start:end]) {
+				return false
+			}
+			buffer, current, start, end = a.Buffers[view.Buffer], view.Buffer, int(view.Offset), int(view.Offset)
+		}
+		if view.Len < 0 || end+int(view.Len) > len(buffer) || int32(binary.LittleEndian.Uint32(buffer[end:])) != view.Prefix {
+			return false
+		}
+		end += int(view.Len)
 	}
-	if view.Len < 0 || view.Offset < 0 || int(uint32(view.Buffer)) >= len(a.Buffers) ||
-		int(view.Offset)+int(view.Len) > len(a.Buffers[view.Buffer]) {
-		malformed("a string view points outside its buffers")
+	return inline&0x8080808080808080 == 0 && kernel.IsASCII(buffer[start:end])
+}
+
+// holdsView reports whether a view that is not inline lies within its buffer.
+func (a *Array) holdsView(view *View) bool {
+	return view.Len|view.Offset >= 0 && int(uint32(view.Buffer)) < len(a.Buffers) && int(view.Offset)+int(view.Len) <= len(a.Buffers[view.Buffer])
+}
+
+func badView() { malformed("a string view points outside its buffers") }
+
+func (a *Array) checkView(i int) {
+	view, bytes := &kernel.Cast[View](a.Data)[i], a.Data[16*i+4:]
+	if uint32(view.Len) > MaxInline {
+		if !a.holdsView(view) {
+			badView()
+		}
+		if bytes = a.Buffers[view.Buffer][view.Offset:]; int32(binary.LittleEndian.Uint32(bytes)) != view.Prefix {
+			malformed("a string view's prefix differs from its text")
+		}
 	}
-	bytes := a.Buffers[view.Buffer][view.Offset:][:view.Len]
-	if [4]byte(bytes) != [4]byte(a.Data[16*i+4:]) {
-		malformed("a string view's prefix differs from its text")
+	if isUTF8(a.Type) {
+		checkUTF8(bytes[:view.Len])
 	}
-	return bytes
 }
 
 func (a *Array) checkIndices(lo, hi int) {

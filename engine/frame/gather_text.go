@@ -33,8 +33,11 @@ func (j *job) gatherViews(part stretch) (bytes int) {
 		switch {
 		case j.out.Valid.Bytes != nil && !j.out.Valid.Has(part.at+i):
 			views[i] = View{}
-		case uint32(views[i].Len) > MaxInline:
-			bytes += len(part.array.checkedView(int(part.rows[i] - part.base)))
+		case uint32(views[i].Len) <= MaxInline:
+		case part.array.holdsView(&views[i]):
+			bytes += int(views[i].Len)
+		default:
+			badView()
 		}
 	}
 	return bytes
@@ -106,15 +109,47 @@ func (j *job) copyViewed(morsel int) {
 	if at == j.textAt[morsel+1] {
 		return
 	}
-	views := kernel.Cast[View](j.out.Data)
+	out := j.out.Buffers[0][:j.textAt[morsel+1]]
 	for part := range j.from.stretches(j.picks, morsel) {
-		for i := range part.rows {
-			if view := &views[part.at+i]; view.Len > MaxInline {
-				j.run.Poll()
-				text := part.array.Buffers[view.Buffer][view.Offset:][:view.Len]
-				view.Buffer, view.Offset = 0, int32(at)
-				at += copy(j.out.Buffers[0][at:], text)
-			}
+		if part.array != nil {
+			at = copyViews(j.run, out, at, kernel.Cast[View](j.out.Data)[part.at:][:len(part.rows)], part.array.Buffers)
 		}
+	}
+}
+
+func copyViews(run *kernel.Run, out []byte, at int, views []View, buffers [][]byte) int {
+	const step, padded = 128, 32
+	for i := range views {
+		if i%step == 0 {
+			run.Poll()
+			prefetchViewed(views[min(i+step, len(views)):min(i+2*step, len(views))], buffers)
+		}
+		view := &views[i]
+		if view.Len <= MaxInline {
+			continue
+		}
+		from, to := buffers[view.Buffer][view.Offset:], out[at:]
+		if view.Len <= padded && len(from) >= padded && len(to) >= padded {
+			*(*[padded / 2]byte)(to), *(*[padded / 2]byte)(to[padded/2:]) = [padded / 2]byte(from), [padded / 2]byte(from[padded/2:])
+		} else {
+			copy(to, from[:view.Len])
+		}
+		view.Buffer, view.Offset = 0, int32(at)
+		at += int(view.Len)
+	}
+	return at
+}
+
+// prefetchViewed asks for the text of those of some views that lie in the same buffer as the first.
+func prefetchViewed(views []View, buffers [][]byte) {
+	var room [128]int32
+	offsets, buffer := room[:0], int32(-1)
+	for i := range views {
+		if view := &views[i]; view.Len > MaxInline && (buffer < 0 || view.Buffer == buffer) {
+			offsets, buffer = append(offsets, view.Offset), view.Buffer
+		}
+	}
+	if buffer >= 0 {
+		kernel.Prefetch(buffers[buffer], offsets, 0)
 	}
 }
