@@ -55,14 +55,7 @@ func (c *endColumn) find(edges, nodes []uint32) {
 
 // findRange is find for consecutive edges.
 func (c *endColumn) findRange(first int, nodes []uint32) {
-	var edges [probeBatch]uint32
-	for done := 0; done < len(nodes); done += probeBatch {
-		batch := edges[:min(probeBatch, len(nodes)-done)]
-		for i := range batch {
-			batch[i] = uint32(first + done + i)
-		}
-		c.find(batch, nodes[done:])
-	}
+	forBatches(first, first+len(nodes), func(edges []uint32) { c.find(edges, nodes[int(edges[0])-first:]) })
 }
 
 // sieve clears, in the bits of consecutive edges, most of those whose end is not among some nodes.

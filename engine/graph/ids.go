@@ -22,6 +22,32 @@ type ids struct {
 
 func (c *ids) isNull(row uint32) bool { return c.valid.Bytes != nil && !c.valid.Has(int(row)) }
 
+// prefetch starts to load the ids of up to probeBatch rows, unless those lie close together.
+func (c *ids) prefetch(rows []uint32) {
+	if c.count < kernel.MorselRows/4 || rows[len(rows)-1]-rows[0] < 2*probeBatch {
+		return
+	}
+	switch text := &c.text; {
+	case !c.isText:
+		kernel.Prefetch(c.words, rows, 0)
+	case text.Offsets32 != nil:
+		prefetchText(text.Offsets32, text.Data, rows)
+	case text.Offsets64 != nil:
+		prefetchText(text.Offsets64, text.Data, rows)
+	default:
+		kernel.Prefetch(text.Views, rows, 0)
+	}
+}
+
+func prefetchText[Offset int32 | int64](offsets []Offset, data []byte, rows []uint32) {
+	var starts [probeBatch]Offset
+	kernel.Prefetch(offsets, rows, 0)
+	for i, row := range rows {
+		starts[i] = offsets[row]
+	}
+	kernel.Prefetch(data, starts[:len(rows)], 0)
+}
+
 // family groups the types whose values can equal each other.
 type family uint8
 

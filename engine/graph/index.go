@@ -15,8 +15,10 @@ import (
 // row plus one in its low bits, and in the rest a tag from the hash, which settles most collisions
 // without reading the id. The hash is seeded, so chosen ids cannot make it quadratic.
 type idIndex struct {
-	ids      *ids
-	slots    []uint32
+	ids   *ids
+	slots []uint32
+	// Probes wrap within parts of the table, so that each part is built by one worker alone.
+	partMask uint32
 	rowMask  uint32
 	shift    uint
 	wordSeed uint64
@@ -28,26 +30,39 @@ type idIndex struct {
 	repeats int
 }
 
-// probeBatch is how many lookups are staged together, so that their cache misses overlap.
-const probeBatch = 256
+const (
+	whatIndexIs = "the index of node ids"
+	// probeBatch is how many lookups are staged together, so that their cache misses overlap.
+	probeBatch = 256
+	// A part has at least 2^leastPartBits slots, so that one on average half full is never full.
+	leastPartBits = 15
+	mostParts     = 8
+)
 
 func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
 	slotBits := bits.Len(uint(2*nodeIDs.count) | 1)
+	partBits := max(slotBits-bits.Len(uint(min(run.Threads(), mostParts)-1)), min(slotBits, leastPartBits))
 	index := &idIndex{
 		ids:      nodeIDs,
-		slots:    kernel.Make[uint32](run, 1<<slotBits, "the index of node ids"),
+		slots:    kernel.Make[uint32](run, 1<<slotBits, whatIndexIs),
+		partMask: 1<<partBits - 1,
 		rowMask:  1<<bits.Len(uint(nodeIDs.count)) - 1,
 		shift:    uint(64 - slotBits),
 		wordSeed: rand.Uint64(),
 		textSeed: maphash.MakeSeed(),
 	}
-	var repeats, nulls atomic.Int64
-	run.Parallel(nodeIDs.count, 4*kernel.BlockRows, func(_, lo, hi int) {
-		repeated, null := index.insertAll(lo, hi)
-		repeats.Add(int64(repeated))
-		nulls.Add(int64(null))
+	hashes := kernel.Scratch[uint64](run, nodeIDs.count, whatIndexIs)
+	run.Parallel(len(hashes), 4*kernel.BlockRows, func(_, lo, hi int) {
+		forBatches(lo, hi, func(rows []uint32) { index.hashAll(nodeIDs, rows, hashes[rows[0]:]) })
 	})
-	if index.repeats = int(repeats.Load()); repeats.Load()+nulls.Load() > 0 {
+	var repeats, inserted atomic.Int64
+	run.Each(1<<(slotBits-partBits), func(part int) {
+		fresh, repeated := index.buildPart(run, uint32(part)<<partBits, hashes)
+		inserted.Add(int64(fresh))
+		repeats.Add(int64(repeated))
+	})
+	kernel.Discard(run, hashes)
+	if index.repeats = int(repeats.Load()); int(inserted.Load()) < nodeIDs.count {
 		index.speakers = kernel.NewSet(nodeIDs.count)
 		for _, slot := range index.slots {
 			if slot != 0 {
@@ -58,16 +73,34 @@ func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
 	return index
 }
 
-func (x *idIndex) hashWord(word int64) uint64 {
-	high, low := bits.Mul64(uint64(word)^x.wordSeed, 0x9e3779b97f4a7c15)
-	return (high ^ low) * 0xd6e8feb86659fd93
+// forBatches lists the rows in [lo, hi) for visit, probeBatch at a time.
+func forBatches(lo, hi int, visit func(rows []uint32)) {
+	rows := make([]uint32, probeBatch)
+	for ; lo < hi; lo += probeBatch {
+		rows = rows[:min(probeBatch, hi-lo)]
+		for i := range rows {
+			rows[i] = uint32(lo + i)
+		}
+		visit(rows)
+	}
 }
 
-func (x *idIndex) hash(column *ids, row uint32) uint64 {
+// hashAll hashes some rows of a column. The hash of a null is of no use.
+func (x *idIndex) hashAll(column *ids, rows []uint32, hashes []uint64) {
+	hashes = hashes[:len(rows)]
 	if column.isText {
-		return maphash.String(x.textSeed, column.text.At(int(row)))
+		for i, row := range rows {
+			if !column.isNull(row) {
+				hashes[i] = maphash.String(x.textSeed, column.text.At(int(row)))
+			}
+		}
+		return
 	}
-	return x.hashWord(column.words[row])
+	words, seed := column.words, x.wordSeed
+	for i, row := range rows {
+		high, low := bits.Mul64(uint64(words[row])^seed, 0x9e3779b97f4a7c15)
+		hashes[i] = (high ^ low) * 0xd6e8feb86659fd93
+	}
 }
 
 func (x *idIndex) equal(node uint32, column *ids, row uint32) bool {
@@ -77,105 +110,99 @@ func (x *idIndex) equal(node uint32, column *ids, row uint32) bool {
 	return x.ids.words[node] == column.words[row]
 }
 
-func (x *idIndex) insertAll(lo, hi int) (repeats, nulls int) {
-	var hashes [probeBatch]uint64
-	for ; lo < hi; lo += probeBatch {
-		staged := hashes[:min(probeBatch, hi-lo)]
-		for i := range staged {
-			if row := uint32(lo + i); !x.ids.isNull(row) {
-				staged[i] = x.hash(x.ids, row)
-				atomic.LoadUint32(&x.slots[staged[i]>>x.shift])
+func (x *idIndex) next(at uint32) uint32 { return at&^x.partMask | (at+1)&x.partMask }
+
+// buildPart inserts, in row order, the ids whose slots lie in the part that starts at first.
+func (x *idIndex) buildPart(run *kernel.Run, first uint32, hashes []uint64) (fresh, repeats int) {
+	// Writing first maps fresh pages once. Reading first would map them twice, and stall every thread.
+	clear(x.slots[first:][:x.partMask+1])
+	var rows [kernel.BlockRows]uint32
+	shift := x.shift & 63
+	for lo := 0; lo < len(hashes); lo += len(rows) {
+		run.Poll()
+		ours := 0
+		for i, hash := range hashes[lo:min(lo+len(rows), len(hashes))] {
+			rows[ours%len(rows)] = uint32(lo + i)
+			if uint32(hash>>shift)-first <= x.partMask {
+				ours++
 			}
 		}
-		for i, hash := range staged {
-			if row := uint32(lo + i); x.ids.isNull(row) {
-				nulls++
-			} else if !x.insert(row, hash) {
+		for _, row := range rows[:ours] {
+			if x.ids.isNull(row) {
+				continue
+			}
+			if at, node := x.probe(x.ids, row, hashes[row]); node != kernel.None {
 				repeats++
+			} else {
+				x.slots[at] = uint32(hashes[row])&^x.rowMask | (row + 1)
+				fresh++
 			}
 		}
 	}
-	return repeats, nulls
+	return fresh, repeats
 }
 
-// insert reports whether the row's id is new. Of two rows with one id the earlier keeps the slot,
-// whichever worker comes first.
-func (x *idIndex) insert(row uint32, hash uint64) bool {
-	entry := uint32(hash)&^x.rowMask | (row + 1)
-	for at := hash >> x.shift; ; {
-		slot := &x.slots[at]
-		switch held := atomic.LoadUint32(slot); {
-		case held == 0:
-			if atomic.CompareAndSwapUint32(slot, 0, entry) {
-				return true
-			}
-		case (held^entry)&^x.rowMask == 0 && x.equal(held&x.rowMask-1, x.ids, row):
-			if held < entry || atomic.CompareAndSwapUint32(slot, held, entry) {
-				return false
-			}
-		default:
-			at = (at + 1) & uint64(len(x.slots)-1)
+// probe returns the node with the id in a row of a column, or kernel.None and the slot where it belongs.
+func (x *idIndex) probe(column *ids, row uint32, hash uint64) (at, node uint32) {
+	for at = uint32(hash >> (x.shift & 63)); x.slots[at] != 0; at = x.next(at) {
+		held := x.slots[at]
+		if node = held&x.rowMask - 1; (held^uint32(hash))&^x.rowMask == 0 && x.equal(node, column, row) {
+			return at, node
 		}
 	}
+	return at, kernel.None
 }
 
 // find stores in nodes[i] the node whose id is in rows[i] of a column, or kernel.None.
+//
+// Each stage reads what the stage before has prefetched, so that no cache miss waits behind a
+// mispredicted branch.
 func (x *idIndex) find(column *ids, rows, nodes []uint32) {
 	var hashes [probeBatch]uint64
-	for ; len(rows) > 0; rows, nodes = rows[min(probeBatch, len(rows)):], nodes[min(probeBatch, len(rows)):] {
-		batch := rows[:min(probeBatch, len(rows))]
-		if column.isText || column.valid.Bytes != nil {
-			x.findAny(column, batch, nodes[:len(batch)], hashes[:len(batch)])
-		} else {
-			x.findWords(column, batch, nodes[:len(batch)], hashes[:len(batch)])
-		}
+	for len(rows) > 0 {
+		count := min(probeBatch, len(rows))
+		column.prefetch(rows[:count])
+		x.hashAll(column, rows[:count], hashes[:])
+		x.guess(hashes[:count], nodes[:count])
+		x.confirm(column, rows[:count], hashes[:count], nodes[:count])
+		rows, nodes = rows[count:], nodes[count:]
 	}
 }
 
-// findWords is findAny for integers without nulls, with nothing else in its loops.
-func (x *idIndex) findWords(column *ids, rows, nodes []uint32, hashes []uint64) {
-	words, slots, nodeWords := column.words, x.slots, x.ids.words
-	for i, row := range rows {
-		hashes[i] = x.hashWord(words[row])
-	}
+// guess stores for each hash the first node with its tag, or else any node.
+func (x *idIndex) guess(hashes []uint64, nodes []uint32) {
+	slots, rowMask := x.slots, x.rowMask
 	for i, hash := range hashes {
-		nodes[i] = slots[hash>>(x.shift&63)]
+		nodes[i] = uint32(hash >> (x.shift & 63))
 	}
-	for i, row := range rows {
-		node := nodes[i] ^ uint32(hashes[i])&^x.rowMask - 1
-		if int(node) >= len(nodeWords) || nodeWords[node] != words[row] {
-			node = x.probe(column, row, hashes[i])
+	kernel.Prefetch(slots, nodes, 0)
+	for i, at := range nodes {
+		tag := uint32(hashes[i]) &^ rowMask
+		for slots[at]^tag > rowMask && slots[at] != 0 {
+			at = x.next(at)
 		}
-		nodes[i] = node
+		nodes[i] = max(slots[at]&rowMask, 1) - 1
 	}
 }
 
-func (x *idIndex) findAny(column *ids, rows, nodes []uint32, hashes []uint64) {
-	for i, row := range rows {
-		if !column.isNull(row) {
-			hashes[i] = x.hash(column, row)
+// confirm replaces each wrong guess by the right node.
+func (x *idIndex) confirm(column *ids, rows []uint32, hashes []uint64, nodes []uint32) {
+	x.ids.prefetch(nodes)
+	// A guess that is no speaker may have the same id, and must not pass for one.
+	trusted := x.speakers == nil && x.ids.count > 0
+	if words, known := column.words, x.ids.words; trusted && !column.isText && column.valid.Bytes == nil {
+		for i, row := range rows {
+			if known[nodes[i]] != words[row] {
+				_, nodes[i] = x.probe(column, row, hashes[i])
+			}
 		}
-	}
-	for i, hash := range hashes {
-		nodes[i] = x.slots[hash>>(x.shift&63)]
+		return
 	}
 	for i, row := range rows {
-		if nodes[i] != 0 && !column.isNull(row) {
-			nodes[i] = x.probe(column, row, hashes[i])
-		} else {
+		if column.isNull(row) {
 			nodes[i] = kernel.None
-		}
-	}
-}
-
-func (x *idIndex) probe(column *ids, row uint32, hash uint64) uint32 {
-	for at := hash >> x.shift; ; at = (at + 1) & uint64(len(x.slots)-1) {
-		held := x.slots[at]
-		if held == 0 {
-			return kernel.None
-		}
-		if node := held&x.rowMask - 1; (held^uint32(hash))&^x.rowMask == 0 && x.equal(node, column, row) {
-			return node
+		} else if !trusted || !x.equal(nodes[i], column, row) {
+			_, nodes[i] = x.probe(column, row, hashes[i])
 		}
 	}
 }

@@ -24,8 +24,11 @@ func pushInParallel(run *kernel.Run, p pass, adjacency *Adjacency, cost int) {
 }
 
 // shortList is how many arcs are copied without looking at the degree, which spares most nodes a
-// loop whose end the processor would mispredict.
+// loop whose end the processor would mispredict. It is one cache line.
 const shortList = 16
+
+// pushAhead is how many nodes have their lists prefetched together.
+const pushAhead = 32
 
 func (p *pass) pushNodes(run *kernel.Run, adjacency *Adjacency, worker int, nodes []uint32) {
 	buffer := batchBuffers.Get().(*batchBuffer)
@@ -37,12 +40,16 @@ func (p *pass) pushNodes(run *kernel.Run, adjacency *Adjacency, worker int, node
 		p.emit(worker, arcs.keepIn(p.To, arcs.To))
 		held = 0
 	}
-	for _, node := range nodes {
+	for i, node := range nodes {
+		if i%pushAhead == 0 && i+pushAhead < len(nodes) {
+			adjacency.prefetch(nodes[i+pushAhead : min(i+2*pushAhead, len(nodes))])
+		}
 		at, end := int(adjacency.Offsets[node]), int(adjacency.Offsets[node+1])
 		for at < end {
 			if at+shortList <= len(adjacency.Edges) {
-				*(*[shortList]uint32)(buffer.edges[held:]) = [shortList]uint32(adjacency.Edges[at:])
-				*(*[shortList]uint32)(buffer.to[held:]) = [shortList]uint32(adjacency.Nodes[at:])
+				// Through locals, so that the compiler knows of no overlap and copies in line.
+				edges, far := [shortList]uint32(adjacency.Edges[at:]), [shortList]uint32(adjacency.Nodes[at:])
+				*(*[shortList]uint32)(buffer.edges[held:]), *(*[shortList]uint32)(buffer.to[held:]) = edges, far
 			} else {
 				copy(buffer.edges[held:], adjacency.Edges[at:end])
 				copy(buffer.to[held:], adjacency.Nodes[at:end])
@@ -59,4 +66,14 @@ func (p *pass) pushNodes(run *kernel.Run, adjacency *Adjacency, worker int, node
 		}
 	}
 	flush()
+}
+
+// prefetch starts to load the two cache lines that the first copy from each node's lists may touch.
+func (a *Adjacency) prefetch(nodes []uint32) {
+	var places [2 * pushAhead]uint32
+	for i, node := range nodes {
+		places[2*i], places[2*i+1] = a.Offsets[node], a.Offsets[node]+shortList-1
+	}
+	kernel.Prefetch(a.Edges, places[:2*len(nodes)], 0)
+	kernel.Prefetch(a.Nodes, places[:2*len(nodes)], 0)
 }

@@ -110,9 +110,9 @@ func (s *scanner) listBlock(listed []uint32, buffer *batchBuffer, lo, hi int) []
 func (s *scanner) resolve(arcs Arcs) Arcs {
 	if s.ends != nil {
 		arcs = arcs.keepIn(s.ends.Linked, arcs.Edges)
-		gather(arcs.From, s.ends.At(s.near), arcs.Edges)
+		kernel.Gather(arcs.From, s.ends.At(s.near), arcs.Edges, 0)
 		arcs = arcs.keepIn(s.From, arcs.From)
-		gather(arcs.To, s.ends.At(s.near.Other()), arcs.Edges)
+		kernel.Gather(arcs.To, s.ends.At(s.near.Other()), arcs.Edges, 0)
 		return arcs.keepIn(s.To, arcs.To)
 	}
 	s.topology.spentWithoutEnds.Add(int64(len(arcs.Edges)) * costLookUp)

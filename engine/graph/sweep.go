@@ -65,7 +65,7 @@ func (t *Topology) appendEnds(run *kernel.Run, nodes, edges []uint32, end End) [
 	ends := t.ends.Peek()
 	run.Parallel(len(edges)-done, 4*kernel.BlockRows, func(_, lo, hi int) {
 		if ends != nil {
-			gather(nodes[done+lo:done+hi], ends.At(end), edges[done+lo:])
+			kernel.Gather(nodes[done+lo:done+hi], ends.At(end), edges[done+lo:done+hi], 0)
 		} else {
 			t.endColumn(run, end).find(edges[done+lo:done+hi], nodes[done+lo:])
 		}

@@ -176,14 +176,8 @@ func (t *Topology) Adjacency(run *kernel.Run, by End) *Adjacency {
 
 func pick(run *kernel.Run, from, rows []uint32) []uint32 {
 	picked := kernel.Scratch[uint32](run, len(rows), "an adjacency index")
-	run.Parallel(len(rows), kernel.MorselRows, func(_, lo, hi int) { gather(picked[lo:hi], from, rows[lo:hi]) })
+	run.Parallel(len(rows), kernel.MorselRows, func(_, lo, hi int) { kernel.Gather(picked[lo:hi], from, rows[lo:hi], 0) })
 	return picked
-}
-
-func gather(into, from, rows []uint32) {
-	for i, row := range rows[:len(into)] {
-		into[i] = from[row]
-	}
 }
 
 // PeekEnds returns the dense ends if they have been built, else nil.
