@@ -67,9 +67,6 @@ func (s *spec) unknownVariant(pos diag.Pos, name string) error {
 	return diag.UnknownAlgorithm.At(pos, "%s has no algorithm %s", s.name, value.Quote(name)).Suggest("%s", suggestion)
 }
 
-// Planned reports whether the planner runs the call itself, as it does hop, mark and the row operations.
-func (b *Bound) Planned() bool { return b.chosen.run == nil }
-
 // String names the call for an explanation of a plan.
 func (b *Bound) String() string {
 	if b.chosen != b.call {

@@ -1,6 +1,7 @@
 package calls
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -23,15 +24,9 @@ type output struct {
 	columns []string
 }
 
-// names returns the columns that a call with these arguments adds.
-func (o output) names(args *arguments) []string {
-	names := slices.Clone(o.columns)
-	if args.has("out_col") {
-		names[0] = args.text("out_col")
-	} else if names[0] == "" {
-		names[0] = args.text("alg")
-	}
-	return names
+// names returns the columns that an algorithm adds. renamed, unless empty, is the first.
+func (o output) names(algorithm, renamed string) []string {
+	return append([]string{cmp.Or(renamed, o.columns[0], algorithm)}, o.columns[1:]...)
 }
 
 func (o output) String() string {
@@ -68,7 +63,7 @@ func onNodes(s spec, compute func(x *computation) []*frame.Array, columns ...str
 func withOutput(s spec, out output, compute func(x *computation) []*frame.Array) *spec {
 	s.output, s.adds = out, out.String()
 	s.run = func(c *invocation) *graph.Graph {
-		x, names := newComputation(c), out.names(c.arguments)
+		x, names := newComputation(c), out.names(c.text("alg"), c.text("out_col"))
 		columns := make([]*frame.Column, len(names))
 		for i, array := range compute(x) {
 			if columns[i] = frame.NewColumn(names[i], array); out.ofEdges {

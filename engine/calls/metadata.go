@@ -122,15 +122,18 @@ func encodeCall(element, channel string, column kind) *spec {
 
 // recorded sets an entry in a section of the graph's metadata, such as "bindings" or "encodings".
 func recorded(g *graph.Graph, section, key string, v value.Value) *graph.Graph {
-	entries, _ := g.Metadata.Get(section)
-	return g.WithMetadata(withEntry(g.Metadata, section, withEntry(as[value.Map](entries), key, v)))
+	return g.WithMetadata(withEntry(g.Metadata, section, withEntry(as[value.Map](entry(g.Metadata, section)), key, v)))
 }
 
 // boundColumn returns the column that bind has named for a channel such as "edge_weight", or "".
 func boundColumn(g *graph.Graph, channel string) string {
-	bindings, _ := g.Metadata.Get("bindings")
-	name, _ := as[value.Map](bindings).Get(channel)
-	return as[string](name)
+	return as[string](entry(as[value.Map](entry(g.Metadata, "bindings")), channel))
+}
+
+// entry returns the value of a key, or null.
+func entry(m value.Map, key string) value.Value {
+	v, _ := m.Get(key)
+	return v
 }
 
 func withEntry(m value.Map, key string, v value.Value) value.Map {

@@ -120,10 +120,8 @@ func (x *computation) personalization() []float64 {
 		return nil
 	}
 	given := x.dictionary(name)
-	vertex, _ := given.Get("vertex")
-	values, _ := given.Get("values")
-	ids, weights := as[value.List](vertex), as[value.List](values)
-	if !is[value.List](vertex) {
+	ids, weights := as[value.List](entry(given, "vertex")), as[value.List](entry(given, "values"))
+	if !is[value.List](entry(given, "vertex")) {
 		ids, weights = x.idsOf(x.run, given.Keys), given.Values
 	}
 	if len(ids) != len(weights) {

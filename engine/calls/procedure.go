@@ -1,6 +1,7 @@
 package calls
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -16,49 +17,66 @@ import (
 // without, it is the Rows of that graph.
 type Procedure struct {
 	*Bound
-	ofEdges bool
-	values  []string
+	// Columns names the columns of Rows.
+	Columns []string
 }
 
 const degreeProcedure = "graphistry.degree"
 
 // BindProcedure checks a CALL whose arguments have the given values. The one argument, if any, is a map
 // that mixes the call's parameters with the algorithm's.
-func BindProcedure(call *syntax.ProcedureCall, args []value.Value) (*Procedure, error) {
-	options, isMap := value.Map{}, len(args) == 0
-	if len(args) == 1 {
-		options, isMap = args[0].(value.Map)
+func BindProcedure(call *syntax.ProcedureCall, args []value.Value) (procedure *Procedure, err error) {
+	defer diag.Catch(&err)
+	var options value.Map
+	if len(args) > 0 {
+		options = as[value.Map](args[0])
 	}
-	if !isMap {
-		return nil, diag.ParameterType.At(call.Pos(), "the procedure %s takes one map of options, or no argument", value.Quote(call.Name))
-	}
+	columns := diag.Must(ProcedureColumns(call, options))
 	if call.Name == degreeProcedure {
-		bound, err := findSpec(safelist(), "get_degrees").bind(call.Pos(), paramsOf(options, call.Pos()))
-		if err != nil {
-			return nil, err
+		if len(args) > 0 {
+			return nil, diag.UnknownParameter.At(call.Pos(), "%s takes no argument", call.Name).Suggest("Rename its columns with YIELD ... AS")
 		}
-		return &Procedure{Bound: bound, values: []string{bound.args.text("col"), bound.args.text("degree_in"), bound.args.text("degree_out")}}, nil
+		return &Procedure{diag.Must(Bind(&syntax.Call{At: call.At, Function: "get_degrees"})), columns}, nil
+	}
+	if len(args) > 1 || len(args) == 1 && !is[value.Map](args[0]) {
+		return nil, diag.ParameterType.At(call.Pos(), "%s takes one map of options, or no argument", call.Name)
+	}
+	library, algorithm := splitProcedure(call.Name)
+	given := diag.Must(sortOptions(library, algorithm, options, call.Pos()))
+	if findSpec(library.variants, algorithm).output.ofEdges && entry(given, "out_col") == nil {
+		given = withEntry(given, "out_col", algorithm)
+	}
+	return &Procedure{diag.Must(library.bind(call.Pos(), paramsOf(given, call.Pos()))), columns}, nil
+}
+
+// ProcedureColumns returns the columns of a procedure's rows. Of its options it reads only out_col.
+func ProcedureColumns(call *syntax.ProcedureCall, options value.Map) ([]string, error) {
+	if call.Name == degreeProcedure {
+		return []string{"nodeId", "degree", "degree_in", "degree_out"}, nil
 	}
 	library, algorithm := splitProcedure(call.Name)
 	if library == nil {
 		return nil, diag.UnknownProcedure.At(call.Pos(), "there is no procedure %s", value.Quote(call.Name)).
 			Suggest("Use %s, or an algorithm of graphistry.igraph, graphistry.cugraph or graphistry.nx", degreeProcedure)
 	}
-	given, err := sortOptions(library, algorithm, options, call.Pos())
-	if err != nil {
-		return nil, err
-	}
-	bound, err := library.bind(call.Pos(), paramsOf(given, call.Pos()))
-	if err != nil {
-		return nil, err
-	}
-	switch out := bound.chosen.output; {
-	case out.columns != nil:
-		return &Procedure{bound, out.ofEdges, out.names(bound.args)}, nil
-	case !call.Write:
+	chosen := findSpec(library.variants, algorithm)
+	switch {
+	case chosen == nil:
+		return nil, library.unknownVariant(call.Pos(), algorithm)
+	case call.Write:
+		return nil, nil
+	case chosen.output.columns == nil:
 		return nil, diag.InvalidValue.At(call.Pos(), "%s gives a subgraph, not rows", call.Name).Suggest("Use CALL %s.write()", call.Name)
 	}
-	return &Procedure{Bound: bound}, nil
+	keys, renamed := []string{"nodeId"}, as[string](entry(options, "out_col"))
+	if chosen.output.ofEdges {
+		// Here an edge column is named after its algorithm, as a node column is.
+		keys, renamed = []string{"source", "destination"}, cmp.Or(renamed, algorithm)
+	}
+	if slices.Contains(keys, renamed) {
+		return nil, diag.DuplicateName.At(call.Pos(), "out_col cannot be %q, which is the column of ids", renamed)
+	}
+	return append(keys, chosen.output.names(algorithm, renamed)...), nil
 }
 
 func splitProcedure(name string) (library *spec, algorithm string) {
@@ -76,7 +94,7 @@ func splitProcedure(name string) (library *spec, algorithm string) {
 
 // sortOptions moves the options that are not the call's own into its params.
 func sortOptions(library *spec, algorithm string, options value.Map, pos diag.Pos) (given value.Map, err error) {
-	nested, _ := options.Get("params")
+	nested := entry(options, "params")
 	if nested != nil && !is[value.Map](nested) {
 		return given, diag.ParameterType.At(pos, "the option params must be a map, not %s", value.Describe(nested))
 	}
@@ -95,32 +113,18 @@ func sortOptions(library *spec, algorithm string, options value.Map, pos diag.Po
 			params.Keys, params.Values = append(params.Keys, name), append(params.Values, options.Values[i])
 		}
 	}
-	// Here an edge column is named after its algorithm, as a node column is.
-	if chosen := findSpec(library.variants, algorithm); chosen != nil && chosen.output.ofEdges {
-		if name, _ := given.Get("out_col"); name == nil {
-			given = withEntry(given, "out_col", algorithm)
-		}
-	}
 	return withEntry(withEntry(given, "alg", algorithm), "params", params), nil
-}
-
-// Columns returns the names of the columns of Rows.
-func (p *Procedure) Columns() []string {
-	if p.ofEdges {
-		return append([]string{"source", "destination"}, p.values...)
-	}
-	return append([]string{"nodeId"}, p.values...)
 }
 
 // Rows returns a row for each node or edge of the graph that Run returned: its id or ends, and its new columns.
 func (p *Procedure) Rows(run *kernel.Run, result *graph.Graph) *frame.Table {
 	table, keys := result.Nodes(run).Selected(), []string{result.Keys.Node}
-	if p.ofEdges {
+	if p.chosen.output.ofEdges {
 		table, keys = result.Edges().Selected(), []string{result.Keys.Source, result.Keys.Destination}
 	}
-	rows, names := &frame.Table{Len: table.Len}, p.Columns()
-	for i, name := range append(keys, p.values...) {
-		rows.Columns = append(rows.Columns, table.Column(name).Renamed(names[i]))
+	rows := &frame.Table{Len: table.Len}
+	for i, name := range append(keys, p.Columns[len(keys):]...) {
+		rows.Columns = append(rows.Columns, table.Column(name).Renamed(p.Columns[i]))
 	}
 	return rows
 }

@@ -138,13 +138,13 @@ func TestNullDanglingAndRepeatedIDsChangeNoOtherAnswer(t *testing.T) {
 		if call.chosen.output.columns == nil {
 			continue
 		}
-		run, procedure := kernel.Background(), Procedure{call, call.chosen.output.ofEdges, call.chosen.output.names(call.args)}
-		rows := []uint32{kernel.None, 0, 1, 0, 2, 3}
-		if procedure.ofEdges {
-			rows = []uint32{kernel.None, 0, 1, kernel.None, 2, 3}
-		}
-		answer := func(g *graph.Graph) *frame.Table {
-			return procedure.Rows(run, call.Run(run, g, expr.Strict)).Without("source", "destination")
+		run, rows := kernel.Background(), []uint32{kernel.None, 0, 1, 0, 2, 3}
+		answer := func(g *graph.Graph) *frame.Table { return call.Run(run, g, expr.Strict).Nodes(run).Selected() }
+		if call.chosen.output.ofEdges {
+			rows[3] = kernel.None
+			answer = func(g *graph.Graph) *frame.Table {
+				return call.Run(run, g, expr.Strict).Edges().Selected().Without("s", "d")
+			}
 		}
 		assert.Equal(t, printed(answer(clean).Take(rows)), printed(answer(messy)), name)
 	}

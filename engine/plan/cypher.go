@@ -110,6 +110,11 @@ func (p *planned[T]) under(settings *Settings) T {
 type cypherRows struct{ planned[*lower.Plan] }
 
 func (*builder) cypherRows(query *syntax.Union) Operator {
+	if len(query.Parts) == 1 {
+		if call := loneProcedure(query.Parts[0]); call != nil {
+			return call
+		}
+	}
 	return &cypherRows{newPlanned(func(rewrite bool) *lower.Plan { return lower.Query(query, rewrite) })}
 }
 
@@ -179,6 +184,9 @@ type matchedGraph struct {
 }
 
 func (*builder) graphConstructor(body *syntax.SingleQuery) Operator {
+	if call := loneProcedure(body); call != nil {
+		return call
+	}
 	return &matchedGraph{body.Pos(), newPlanned(func(rewrite bool) []lower.Marking { return lower.Subgraph(body.Clauses, rewrite) })}
 }
 

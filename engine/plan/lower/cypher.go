@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/rows"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
@@ -73,8 +72,13 @@ func (p *planner) union(union *syntax.Union, imported []string) *body {
 	}
 	// The parts may list their columns in different orders. One without RETURN has none.
 	var columns []string
-	if last, ok := union.Parts[0].Clauses[len(union.Parts[0].Clauses)-1].(*syntax.Projection); ok && last.Return {
+	switch last := union.Parts[0].Clauses[len(union.Parts[0].Clauses)-1].(type) {
+	case *syntax.ProcedureCall:
 		columns = first.scope
+	case *syntax.Projection:
+		if last.Return {
+			columns = first.scope
+		}
 	}
 	joined := &rows.Union{}
 	for i, part := range union.Parts {
@@ -117,11 +121,6 @@ func (b *body) clauses(clauses []syntax.Clause) *body {
 		}
 	}
 	return b
-}
-
-// procedureCall adds the operator that yields a procedure's rows, and declares their variables.
-func (b *body) procedureCall(call *syntax.ProcedureCall) {
-	diag.Abort(diag.Unsupported.At(call.Pos(), "CALL %s is not supported", call.Name))
 }
 
 func (b *body) filter(condition syntax.Expr) {
