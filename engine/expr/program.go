@@ -162,7 +162,7 @@ func (ev *evaluation) eval(n *node, rows *rowset) *Vector {
 	}
 	ev.run.Poll()
 	before := ev.held
-	result := n.eval(ev, rows).typed(n.kind)
+	result := n.eval(ev, rows).Typed(n.kind)
 	ev.held = before
 	ev.hold(result.owned)
 	return result

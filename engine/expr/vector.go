@@ -234,7 +234,7 @@ func (v *Vector) Take(run *kernel.Run, picked []uint32) *Vector {
 				values[i] = at(int(row))
 			}
 		}
-		return OfValues(run, values).typed(v.kind)
+		return OfValues(run, values).Typed(v.kind)
 	case v.rows == nil && v.first == 0:
 		taken.rows, taken.owned = picked, v.owned
 	default:
@@ -257,8 +257,8 @@ func (v *Vector) row(i int) uint32 {
 	return uint32(v.first + i)
 }
 
-// typed gives a vector of nulls the kind that its expression has, and with that an Arrow type.
-func (v *Vector) typed(kind value.Kind) *Vector {
+// Typed gives a vector of nulls the kind that its expression has, and with that an Arrow type.
+func (v *Vector) Typed(kind value.Kind) *Vector {
 	if v.kind != value.NullKind || kind == value.AnyKind || kind == value.NullKind {
 		return v
 	}
@@ -289,7 +289,7 @@ func Concat(run *kernel.Run, parts ...*Vector) *Vector {
 		alike = alike && (part.isNullConstant() || part.form == model.form && part.kind == model.kind && part.column == model.column)
 	}
 	if model == nil {
-		return Constant(nil, n).typed(kind)
+		return Constant(nil, n).Typed(kind)
 	}
 	if alike && (model.form == columnForm || model.form == elementForm) {
 		return concatRows(run, filled, model, n)

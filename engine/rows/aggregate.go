@@ -89,7 +89,7 @@ func (a *aggregation) apart(run *kernel.Run, batch *Batch) *Batch {
 		}
 		state := c.start(scope, a.env.Graph)
 		state.add(groups, batch.Len, c.args.appendTo(nil, run, batch), batch.Weights)
-		slots = append(slots, state.finish(batch.Len))
+		slots = append(slots, state.finish(batch.Len).Typed(c.resultKind()))
 	}
 	scope.Close()
 	return newBatch(batch.Len, slots)
@@ -174,8 +174,8 @@ func (a *aggregation) all(run *kernel.Run, stream Stream) Stream {
 		}
 		result = concat(run, total.firsts, groupMemory)
 	}
-	for _, state := range total.states {
-		result.Slots = append(result.Slots, state.finish(result.Len))
+	for i, state := range total.states {
+		result.Slots = append(result.Slots, state.finish(result.Len).Typed(a.calls[i].resultKind()))
 	}
 	return streamOf(result)
 }

@@ -380,7 +380,7 @@ func (m *matcher) unmatched(run *kernel.Run, input *Batch, rows []uint32) *Batch
 		case kind == value.EdgeKind:
 			batch.Slots[slot] = expr.Edges(nulls)
 		default:
-			batch.Slots[slot] = expr.Constant(nil, len(rows))
+			batch.Slots[slot] = expr.Constant(nil, len(rows)).Typed(kind)
 		}
 	}
 	return batch

@@ -141,16 +141,13 @@ func (p *Project) Bind(env *Env, input *Source) *Source {
 // Filter keeps the rows for which a condition is true.
 type Filter struct {
 	Condition syntax.Expr
-	Dialect   syntax.Dialect
 }
 
 func (f *Filter) Describe() (name, detail string) { return "Filter", syntax.Format(f.Condition) }
 
 func (f *Filter) Bind(env *Env, input *Source) *Source {
 	input = unit(input)
-	scope := env.scope(input.Variables)
-	scope.Dialect = f.Dialect
-	condition := diag.Must(expr.Compile(env.Run, f.Condition, scope))
+	condition := env.compile(f.Condition, input.Variables)
 	return &Source{Variables: input.Variables, Blank: input.Blank, Open: func(run *kernel.Run, argument *Batch) Stream {
 		return input.Open(run, argument).through(func(batch *Batch, emit Emit) bool {
 			switch rows := passing(run, condition, batch); len(rows) {

@@ -125,7 +125,7 @@ func (b *body) clauses(clauses []syntax.Clause) *body {
 
 func (b *body) filter(condition syntax.Expr) {
 	if condition != nil {
-		b.add(&rows.Filter{Condition: b.expr(condition), Dialect: syntax.CypherDialect})
+		b.add(&rows.Filter{Condition: b.expr(condition)})
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/cypher"
 	"github.com/graphistry/libgfql/engine/syntax/document"
@@ -22,7 +23,7 @@ type Operation struct {
 	Edges  bool
 	Source string
 
-	tests []syntax.Expr // of a filter dictionary
+	tests []filter.Test // of a filter dictionary
 	// terms holds the condition, items, sort keys, list or grouping keys; calls the aggregations.
 	terms, calls []term
 	columns      []string
@@ -96,7 +97,9 @@ func (o *Operation) read(a argument) {
 	case "source":
 		o.Source = a.name(a.Value)
 	case "filter_dict":
-		o.tests = diag.Must(wire.FilterOf(a.Value, a.Pos()))
+		for _, test := range diag.Must(wire.FilterOf(a.Value, a.Pos())) {
+			o.tests = append(o.tests, filter.Test{Expr: test, Dialect: syntax.ChainDialect})
+		}
 	case "expr":
 		o.terms = []term{a.term(a.Value)}
 	case "as_":

@@ -47,25 +47,23 @@ func AliasesRead(columns, names []string, operations []*Operation) []string {
 }
 
 // LeadingTests returns the tests of the where_rows with which the operations start, as far as they
-// read only columns, and the operations after those.
+// read only the columns of one row, and the operations after those.
 func LeadingTests(columns []string, operations []*Operation) (tests []filter.Test, rest []*Operation) {
 	t := &table{columns: columns}
 	for rest = operations; len(rest) > 0 && rest[0].function == "where_rows"; rest = rest[1:] {
-		var own []filter.Test
-		for _, test := range rest[0].tests {
-			own = append(own, filter.Test{Expr: test, Dialect: syntax.ChainDialect})
-		}
+		own := slices.Clone(rest[0].tests)
 		for _, condition := range rest[0].terms {
 			own = append(own, cypherTest(t.resolve(condition)))
 		}
-		dotted := false
+		plain := true
 		for _, test := range own {
 			eachPart(test.Expr, func(part syntax.Expr) {
 				_, property := part.(*syntax.Property)
-				dotted = dotted || property
+				predicate, ok := part.(*syntax.Predicate)
+				plain = plain && !property && (!ok || predicate.Kind != "Duplicated")
 			})
 		}
-		if dotted {
+		if !plain {
 			break
 		}
 		tests = append(tests, own...)
@@ -133,11 +131,11 @@ func (t *table) add(o *Operation) {
 	add := func(operator rows.Operator) { t.pipeline = append(t.pipeline, operator) }
 	switch o.function {
 	case "where_rows":
-		for _, test := range o.tests {
-			add(&rows.Filter{Condition: test, Dialect: syntax.ChainDialect})
+		if len(o.tests) > 0 {
+			add(&rows.Sift{Tests: o.tests})
 		}
 		for _, condition := range o.terms {
-			add(&rows.Filter{Condition: t.resolve(condition), Dialect: syntax.CypherDialect})
+			add(&rows.Filter{Condition: t.resolve(condition)})
 		}
 	case "select", "with_", "return_":
 		if add(&rows.Project{Items: t.items(o.terms), Extend: o.extend}); o.extend {
