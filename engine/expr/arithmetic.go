@@ -297,7 +297,7 @@ func (o operator) onBigInts(a, b *big.Int) *big.Int {
 
 // signed compiles unary plus and minus.
 func (c compiler) signed(pos diag.Pos, op syntax.Op, operand *node) *node {
-	operand = expect(c.countable(operand), "the operand of "+op.String(), numeric|durations)
+	operand = c.expect(c.countable(operand), "the operand of "+op.String(), numeric|durations)
 	factor := int64(1)
 	if op == syntax.Negate {
 		factor = -1

@@ -38,7 +38,7 @@ func (c compiler) mapOf(e *syntax.MapOf) *node {
 }
 
 func (c compiler) index(e *syntax.Index) *node {
-	subject, index := expect(c.compile(e.Subject), "what is indexed", lists|keyed), c.compile(e.Index)
+	subject, index := c.expect(c.compile(e.Subject), "what is indexed", lists|keyed), c.compile(e.Index)
 	if key, ok := index.value.(string); ok && keyed.has(subject.kind) {
 		return c.property(e.Pos(), subject, key)
 	}
@@ -97,8 +97,9 @@ func sliceOf(ev *evaluation, args []value.Value) value.Value {
 }
 
 func (c compiler) slice(e *syntax.Slice) *node {
-	return c.apply(e.Pos(), value.ListKind, checked("a slice", takes(value.ListKind, lists, integers, integers), sliceOf),
-		expect(c.compile(e.Subject), "what is sliced", lists), c.compileOr(e.From, int64(0)), c.compileOr(e.To, int64(math.MaxInt64)))
+	subject := c.expect(c.compile(e.Subject), "what is sliced", lists|texts)
+	return c.apply(e.Pos(), subject.kind, checked("a slice", takes(value.AnyKind, lists|texts, integers, integers), sliceOf),
+		subject, c.compileOr(e.From, int64(0)), c.compileOr(e.To, int64(math.MaxInt64)))
 }
 
 func sizeOf(_ *evaluation, args []value.Value) value.Value {

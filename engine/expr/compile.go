@@ -307,12 +307,21 @@ func (k Kinds) String() string {
 	return strings.Join(names, "")
 }
 
-// expect returns n, or aborts if it cannot be of a wanted kind.
-func expect(n *node, what string, wanted Kinds) *node {
-	if !wanted.Allows(n.kind) && (!n.constant || n.value != nil) {
-		diag.Abort(diag.TypeMismatch.At(n.pos, "%s must be %s, not %s", what, wanted, n.describe()))
+// expect returns n, or aborts if it cannot be of a wanted kind. In Cypher a column of nothing but
+// nulls is null, whatever type the table's maker guessed for it.
+func (c compiler) expect(n *node, what string, wanted Kinds) *node {
+	switch {
+	case wanted.Allows(n.kind):
+		return n
+	case n.constant && n.value == nil, c.isCypher() && n.column != nil && allNull(c.run, n.column):
+		return constantNode(n.pos, nil)
 	}
-	return n
+	panic(diag.TypeMismatch.At(n.pos, "%s must be %s, not %s", what, wanted, n.describe()))
+}
+
+// allNull is false for a column without rows, so that a schema alone shows a type error.
+func allNull(run *kernel.Run, column *frame.Column) bool {
+	return column.Len() > 0 && !slices.ContainsFunc(column.Chunks(run), func(chunk *frame.Array) bool { return chunk.NullCount() < chunk.Len })
 }
 
 func (n *node) describe() string {

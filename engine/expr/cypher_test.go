@@ -49,6 +49,8 @@ func TestOperators(t *testing.T) {
 		['abc' STARTS WITH 'ab', 'abc' ENDS WITH 1, 'abc' =~ 'b', 'abc' =~ '(?i)A.*'] => [true,null,false,true]
 		'a' =~ '(' => invalid-regex
 		[[1, 2, 3][-1], [1][5], [1, 2, 3][1..], [1, 2, 3][-9..-1], [1][null..], {a: 1}['a']] => [3,null,[2,3],[1,2],null,1]
+		['héllo'[1..3], 'a'[null..]] => ["él",null]
+		'abc'[0] => type-mismatch
 		[1][1.0] => type-mismatch
 		$absent => missing-parameter
 		absent => unknown-variable`)
@@ -186,5 +188,13 @@ func TestLoopsOverConstantsFold(t *testing.T) {
 	for text, folds := range map[string]bool{"[x IN [1] | [y IN [x] | y]]": true, "[x IN [1] | n]": false, "[x IN [1] | rand()]": false} {
 		_, constant := diag.Must(expr.Compile(kernel.Background(), diag.Must(cypher.ParseExpr(text)), scope)).Constant()
 		assert.Equal(t, folds, constant, text)
+	}
+}
+
+func TestAColumnOfNullsFitsAnyFunction(t *testing.T) {
+	for cells, expected := range map[string]string{"[null]": "[null]", "[1]": "type-mismatch", "[]": "type-mismatch"} {
+		table := tableOf(column("v", int64Type, cells))
+		scope := &expr.Scope{Dialect: syntax.CypherDialect, Table: table}
+		assert.Equal(t, expected, answer(kernel.Background(), diag.Must(cypher.ParseExpr("size(v)")), scope, &expr.Batch{Len: table.Len}))
 	}
 }

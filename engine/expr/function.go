@@ -145,7 +145,7 @@ func (c compiler) call(e *syntax.Function) *node {
 	args := c.compileAll(e.Args)
 	for i, arg := range args {
 		if !f.Param(i).Allows(arg.kind) {
-			expect(arg, argumentName(e.Name, f.Signature, i), f.Param(i))
+			args[i] = c.expect(arg, argumentName(e.Name, f.Signature, i), f.Param(i))
 		}
 	}
 	return f.build(c, e.Pos(), args)

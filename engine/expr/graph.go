@@ -70,7 +70,7 @@ func cellOf(run *kernel.Run, column *frame.Column, element value.Value) value.Va
 }
 
 func (c compiler) property(pos diag.Pos, subject *node, key string) *node {
-	expect(subject, "what has the property "+key, keyed|instants|durations)
+	subject = c.expect(subject, "what has a property", keyed|instants|durations)
 	if (nodes | edges).has(subject.kind) {
 		table := c.Graph.table(subject.kind)
 		column := table.Column(key)
@@ -138,7 +138,7 @@ func (g *Graph) labelTest(kind value.Kind, label string) func(run *kernel.Run, v
 }
 
 func (c compiler) hasLabels(e *syntax.HasLabels) *node {
-	subject := expect(c.compile(e.Subject), "what has a label", nodes|edges)
+	subject := c.expect(c.compile(e.Subject), "what has a label", nodes|edges)
 	for _, label := range e.Labels {
 		if subject.kind == value.NodeKind && c.Graph.labelTest(subject.kind, label) == nil {
 			c.missing(e.Pos(), tableName(subject.kind), LabelPrefix+label, c.Graph.table(subject.kind).Names())

@@ -101,7 +101,7 @@ func (ev *evaluation) test(n *node, rows *rowset) truths {
 
 // condition compiles an expression that must be a boolean.
 func (c compiler) condition(e syntax.Expr) *node {
-	return expect(c.compile(e), "a condition", kindsOf(value.BoolKind))
+	return c.expect(c.compile(e), "a condition", kindsOf(value.BoolKind))
 }
 
 // connective compiles AND or OR. The right side sees only the rows that the left leaves open.

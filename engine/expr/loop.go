@@ -18,9 +18,9 @@ type loop struct {
 }
 
 func (c compiler) loop(variable string, list, where syntax.Expr) loop {
-	l := loop{list: expect(c.compile(list), whatLoops, lists)}
+	l := loop{list: c.expect(c.compile(list), whatLoops, lists)}
 	l.inner = c.declare(Variable{variable, value.AnyKind})
-	l.where = expect(l.inner.compileOr(where, true), "a condition", booleans)
+	l.where = c.expect(l.inner.compileOr(where, true), "a condition", booleans)
 	return l
 }
 
@@ -134,7 +134,7 @@ func (c compiler) quantifier(e *syntax.Quantifier) *node {
 
 // reduce takes one step for all the rows at once: the first items, then the second, and so on.
 func (c compiler) reduce(e *syntax.Reduce) *node {
-	initial, list := c.compile(e.Initial), expect(c.compile(e.List), whatLoops, lists)
+	initial, list := c.compile(e.Initial), c.expect(c.compile(e.List), whatLoops, lists)
 	step := c.declare(Variable{e.Accumulator, value.AnyKind}, Variable{e.Variable, value.AnyKind}).compile(e.Step)
 	return &node{pos: e.Pos(), kind: value.AnyKind, eval: func(ev *evaluation, rows *rowset) *Vector {
 		lists, results := ev.listsOf(list, rows), temporary[value.Value](ev.run, rows.Len)

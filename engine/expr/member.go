@@ -129,7 +129,7 @@ func (m *members) test(run *kernel.Run, dialect syntax.Dialect, v *Vector) truth
 }
 
 func (c compiler) membership(pos diag.Pos, operand, list *node) *node {
-	expect(list, "what follows IN", lists)
+	list = c.expect(list, "what follows IN", lists)
 	if constant, ok := list.value.(value.List); ok && !c.isCypher() {
 		return c.chainMembership(pos, operand, constant)
 	}

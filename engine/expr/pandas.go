@@ -64,7 +64,7 @@ func asType(c compiler, pos diag.Pos, args []*node) *node {
 		diag.Abort(diag.FunctionArgument.At(args[1].pos, "astype takes 'str', 'int' or 'float', not %s", args[1].describe()))
 	}
 	f := cypherFunctions()[conversion]
-	return f.build(c, pos, []*node{expect(args[0], "what astype converts", f.Param(0))})
+	return f.build(c, pos, []*node{c.expect(args[0], "what astype converts", f.Param(0))})
 }
 
 func strMethods(define definer) {

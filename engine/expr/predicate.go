@@ -29,18 +29,18 @@ func (c compiler) predicate(e *syntax.Predicate) *node {
 		absent := c.apply(pos, value.BoolKind, not, c.chainMembership(pos, operand, e.Args))
 		return c.connective(pos, syntax.And, c.nullCheck(pos, syntax.IsNotNull, operand), absent)
 	case "ContainsAny", "ContainsAll":
-		return c.listContains(e, expect(operand, what, lists))
+		return c.listContains(e, c.expect(operand, what, lists))
 	case "Contains", "Startswith", "Endswith", "Match", "Fullmatch":
-		return c.textPredicate(e, expect(operand, what, texts), c.patterns(e))
+		return c.textPredicate(e, c.expect(operand, what, texts), c.patterns(e))
 	}
 	if check := textCheck(e.Kind); check != nil {
-		return c.textPredicate(e, expect(operand, what, texts), func(_ *kernel.Run, text string) bool { return check(text) })
+		return c.textPredicate(e, c.expect(operand, what, texts), func(_ *kernel.Run, text string) bool { return check(text) })
 	}
 	check := dateCheck(e.Kind)
 	if check == nil {
 		diag.Abort(diag.UnknownOperation.At(pos, "there is no predicate %s", value.Quote(e.Kind)))
 	}
-	return c.valuePredicate(pos, expect(operand, what, dated), func(_ *kernel.Run, cell value.Value) bool {
+	return c.valuePredicate(pos, c.expect(operand, what, dated), func(_ *kernel.Run, cell value.Value) bool {
 		return dated.has(value.KindOf(cell)) && check(dateOf(cell).Civil())
 	})
 }

@@ -52,7 +52,7 @@ func testTexts(run *kernel.Run, a, b *Vector, test func(x, y string) bool) truth
 func (c compiler) textTest(pos diag.Pos, op syntax.Op, left, right *node) *node {
 	for _, side := range []*node{left, right} {
 		if !c.isCypher() {
-			expect(side, "an operand of "+op.String(), texts)
+			c.expect(side, "an operand of "+op.String(), texts)
 		} else if side.column != nil && !texts.Allows(side.kind) {
 			c.run.Warn(diag.TypeMismatch.Reason, op.String()+" is null for "+side.describe()+", which is not text")
 		}
