@@ -144,6 +144,8 @@ func TestNodesAndEdges(t *testing.T) {
 		[n.seen = datetime('2020-01-01T01:00+01:00'), n.seen = localdatetime('2020-01-01'), n.seen IN [datetime('2020-01-01')]] => [[false,false,false],[true,true,true],[null,null,null]]
 		[n._big > 9007199254740992.0, n._big - 1] => [[true,18446744073709551614],[true,9007199254740992],[null,null]]
 		n.price = 0.1 => [false,true,null]
+		[coalesce(r.w, 0), CASE WHEN n.age > 0 THEN n.score ELSE 1 END] => [[0.5,1],[0,1.5],[0,1]]
+		[searchAny(r, 'pay'), searchAny(r, '11'), searchAny(r, '12', {columns: ['d']})] => [[false,false,false],[true,false,true],[null,null,null]]
 		n._mixed => ["one",1,null]
 		size(n.age) => type-mismatch
 		type(n) => type-mismatch

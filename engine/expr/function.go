@@ -133,6 +133,9 @@ func (d definer) lookup(pos diag.Pos, name string) (function, error) {
 func (c compiler) call(e *syntax.Function) *node {
 	table := cypherFunctions
 	if !c.isCypher() {
+		if summarise, accepted := summariserOf(e.Name); summarise != nil {
+			return c.summary(e, summarise, accepted)
+		}
 		table = pandasFunctions
 	}
 	f := diag.Must(table().lookup(e.Pos(), e.Name))

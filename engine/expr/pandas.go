@@ -7,7 +7,12 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/apache/arrow/go/v17/arrow"
+
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/expr/regex"
+	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 	"github.com/graphistry/libgfql/engine/value/temporal"
 )
@@ -37,6 +42,23 @@ var pandasFunctions = sync.OnceValue(func() definer {
 			return x
 		}
 		return math.RoundToEven(x*scale) / scale
+	})
+	for names, op := range map[string]syntax.Op{
+		"add": syntax.Add, "sub": syntax.Subtract, "mul": syntax.Multiply, "div truediv": syntax.Divide,
+		"floordiv": syntax.FloorDivide, "mod": syntax.Modulo, "pow": syntax.Power,
+	} {
+		define.special(names, takes(value.AnyKind, anything, anything), func(c compiler, pos diag.Pos, args []*node) *node {
+			return c.arithmetic(pos, op, args[0], args[1])
+		})
+	}
+	define.scalar("clip", takes(value.AnyKind, numeric, numeric, numeric), func(ev *evaluation, args []value.Value) value.Value {
+		switch {
+		case value.Compare(ev.run, args[0], args[1]) == value.Less:
+			return args[1]
+		case value.Compare(ev.run, args[0], args[2]) == value.Greater:
+			return args[2]
+		}
+		return args[0]
 	})
 	define.special("astype", takes(value.AnyKind, anything, texts), asType)
 	strMethods(define)
@@ -79,6 +101,16 @@ func strMethods(define definer) {
 		second := skipCharacters(text, 1)
 		return ev.joinTexts(toTitle(text[:second]), ev.inPieces(text[second:], toLower))
 	})
+	define.scalar("str.swapcase", takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
+		return ev.inPieces(args[0].(string), swapCase)
+	})
+	define.scalar("str.zfill", takes(value.StringKind, texts, integers), func(ev *evaluation, args []value.Value) value.Value {
+		text := args[0].(string)
+		sign, zeros := min(1, len(text)-len(strings.TrimLeft(text, "+-"))), max(0, saturated(args[1]))-utf8.RuneCountInString(text)
+		ev.run.Admit(int64(max(0, zeros)), whatText)
+		return ev.joinTexts(ev.joinTexts(text[:sign], strings.Repeat("0", max(0, zeros))), text[sign:])
+	})
+	define.special("str.count", takes(value.IntKind, texts, texts), countMatches)
 	define.ofTrimmed("str.strip", "str.lstrip", "str.rstrip")
 	define.vector("str.len", takes(value.IntKind, texts|lists|kindsOf(value.BytesKind)), lengthsOf, sizeOf)
 	define.scalar("str.replace", takes(value.StringKind, texts, texts, texts), replace)
@@ -127,6 +159,36 @@ func strMethods(define definer) {
 	})
 }
 
+func countMatches(c compiler, pos diag.Pos, args []*node) *node {
+	source, ok := args[1].value.(string)
+	if !ok {
+		diag.Abort(diag.FunctionArgument.At(args[1].pos, "the pattern of str.count must be a constant or a parameter"))
+	}
+	pattern, err := regex.Compile(c.run, source, 0, kernel.Anywhere)
+	if err != nil {
+		diag.Abort(syntax.Placed(err, args[1].pos))
+	}
+	return c.apply(pos, value.IntKind, checked("str.count", takes(value.IntKind, texts), func(ev *evaluation, args []value.Value) value.Value {
+		return int64(pattern.Count(ev.run, args[0].(string)))
+	}), args[0])
+}
+
+// floorTime rounds what a timestamp's clock shows down to a length such as "D" or "15min".
+func floorTime(ev *evaluation, args []value.Value) value.Value {
+	spelling := args[1].(string)
+	if strings.TrimLeft(spelling, "0123456789") == spelling {
+		spelling = "1" + spelling
+	}
+	length := plain(ev.must(value.ParseTimedelta(spelling))).(value.Duration)
+	step, exact := joinTicks(length.Seconds, length.Nanos, arrow.Nanosecond)
+	if !exact || length.Months != 0 || step <= 0 || value.NanosPerDay%step != 0 {
+		ev.fail(diag.FunctionArgument, "dt.floor needs a length that divides a day, such as 'D', 'h' or '15min'")
+	}
+	instant := instantOf(args[0])
+	date, clock := instant.Wall().Split()
+	return date.At(clock - clock%value.LocalTime(step)).In(instant.Location())
+}
+
 func dtMethods(define definer) {
 	part := func(names string, accepted Kinds, component string, adjust func(int64) int64) {
 		define.vector(names, takes(value.IntKind, accepted), calendarPart(component, adjust), func(ev *evaluation, args []value.Value) value.Value {
@@ -150,8 +212,10 @@ func dtMethods(define definer) {
 	define.vector("dt.date", takes(value.DateKind, dated), datesOf, func(_ *evaluation, args []value.Value) value.Value { return dateOf(args[0]) })
 	of("dt.time", value.LocalTimeKind, stamps, func(v value.Value) value.Value { return castValue(v, value.LocalTimeKind) })
 	of("dt.normalize", value.DateTimeKind, stamps, func(v value.Value) value.Value {
-		return dateOf(v).At(0).In(asUTC(v).(value.DateTime).Location())
+		return dateOf(v).At(0).In(instantOf(v).Location())
 	})
+	define.scalar("dt.floor", takes(value.DateTimeKind, stamps, texts), floorTime)
+	define.scalar("dt.strftime", takes(value.StringKind, dated, texts), strftime)
 	of("dt.day_name", value.StringKind, dated, func(v value.Value) value.Value { return time.Weekday(dateOf(v).Weekday() % 7).String() })
 	of("dt.month_name", value.StringKind, dated, func(v value.Value) value.Value { return dateOf(v).At(0).Month().String() })
 	of("dt.days_in_month dt.daysinmonth", value.IntKind, dated, func(v value.Value) value.Value {

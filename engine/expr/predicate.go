@@ -251,13 +251,7 @@ func containsTest(run *kernel.Run, values value.List, needsAll bool, cast func(v
 
 // duplicated marks rows by their value's other occurrences in the whole table, found on first need.
 func (c compiler) duplicated(e *syntax.Predicate) *node {
-	if c.Table == nil {
-		diag.Abort(diag.TypeMismatch.At(e.Pos(), "Duplicated tests a column of a table"))
-	}
-	c = c.declare()
-	c.Variables = nil
-	c.reads(perRow)
-	operand := c.compile(e.Operand)
+	operand := c.overTable(e.Operand, e.Kind)
 	var marks kernel.Lazy[frame.Column]
 	return &node{pos: e.Pos(), kind: value.BoolKind, eval: func(ev *evaluation, rows *rowset) *Vector {
 		return rows.read(ev.run, marks.Get(ev.run, func() *frame.Column {

@@ -119,6 +119,15 @@ func TestQueryStrings(t *testing.T) {
 		seen > born => 1101
 		(seen - born).dt.days == 0 => 0100
 		seen - born > 'P1D' => 1001
+		age > age.mean() and age == age.max() and age == age.median() => 1001
+		score < score.min() + score.std() and name == name.min() => 1000
+		name.mean() > 0 => type-mismatch
+		age.clip(0, 10).add(1).mod(10) == 1 => 1101
+		name.str.count('[bn]') == 2 and name.str.count('b*') == 4 => 1100
+		name.str.swapcase() == 'aNN' or age.astype('str').str.zfill(4) == '-007' => 1100
+		seen.dt.floor('6h') == '2020-03-31 18:00' => 0100
+		paris.dt.strftime('%d %b %Y, %H%z %%') == '01 Jun 2020, 12+0200 %' => 0100
+		paris.dt.strftime('%Q') == '' => function-argument
 		name.str.lowr() == 'a' => unknown-function`,
 		func(t *testing.T, input, expected string) {
 			assert.Equal(t, expected, passing(t, table, `query="`+input+`"`, syntax.PandasDialect))

@@ -57,7 +57,8 @@ type Scope struct {
 	// messages, as in "node table".
 	Table     *frame.Table
 	TableName string
-	// Within holds the rows of Table that exist, or is nil for all. Only Duplicated reads it.
+	// Within holds the rows of Table that exist, or is nil for all. It matters to what reads
+	// a whole column, such as Duplicated.
 	Within *kernel.Set
 	// Graph gives nodes and edges their properties. It may be nil if there are none.
 	Graph  *Graph
@@ -206,11 +207,15 @@ func (r *rowset) pick(picked []uint32, further ...*Vector) *rowset {
 
 // where returns the rows whose bits are set, and their numbers.
 func (r *rowset) where(run *kernel.Run, wanted kernel.Bitmap) (*rowset, []uint32) {
-	picked := wanted.AppendOnes(temporary[uint32](run, wanted.Count())[:0], 0)
+	picked := ones(run, wanted)
 	if len(picked) == r.Len {
 		return r, picked
 	}
 	return r.pick(picked), picked
+}
+
+func ones(run *kernel.Run, bitmap kernel.Bitmap) []uint32 {
+	return bitmap.AppendOnes(temporary[uint32](run, bitmap.Count())[:0], 0)
 }
 
 func (r *rowset) slot(run *kernel.Run, i int) *Vector {

@@ -13,24 +13,28 @@ import (
 	"github.com/graphistry/libgfql/engine/value"
 )
 
-// Search is a term to look for in every column of a row.
-type Search struct {
-	Term                 string
-	CaseSensitive, Regex bool
-	// Columns names the columns to search. If it is nil they are those of text, and for a term made
+// textSearch is a term to look for in every column of a row.
+type textSearch struct {
+	term                   string
+	caseSensitive, isRegex bool
+	// named holds the columns to search. If it is nil they are those of text, and for a term made
 	// of digits, points and hyphens also those of numbers and timestamps.
-	Columns []string
+	named []string
 }
 
-// Bind returns a function that gives a new bitmap of those of some rows of table that have the term.
-func (s Search) Bind(run *kernel.Run, table *frame.Table) (func(run *kernel.Run, rows []uint32) kernel.Bitmap, error) {
+// bind returns a function that gives a new bitmap of those of some nodes or edges that have the term.
+func (s textSearch) bind(run *kernel.Run, graph *Graph, kind value.Kind) (func(run *kernel.Run, rows []uint32) kernel.Bitmap, error) {
 	flags := regex.IgnoreCase
-	if s.CaseSensitive {
+	if s.caseSensitive {
 		flags = 0
 	}
-	matches, err := newMatcher(run, s.Term, s.Regex, flags, kernel.Anywhere)
+	matches, err := newMatcher(run, s.term, s.isRegex, flags, kernel.Anywhere)
 	if err != nil {
 		return nil, err
+	}
+	table := graph.table(kind)
+	if kind == value.EdgeKind && s.named == nil {
+		table = table.Without(graph.Source, graph.Destination)
 	}
 	columns, err := s.columns(table)
 	return func(run *kernel.Run, rows []uint32) kernel.Bitmap {
@@ -50,19 +54,19 @@ func (s Search) Bind(run *kernel.Run, table *frame.Table) (func(run *kernel.Run,
 	}, err
 }
 
-func (s Search) columns(table *frame.Table) (columns []*frame.Column, err error) {
-	for _, name := range s.Columns {
+func (s textSearch) columns(table *frame.Table) (columns []*frame.Column, err error) {
+	for _, name := range s.named {
 		if table.Column(name) == nil {
 			return nil, diag.ColumnNotFound.New("there is no column %s to search", value.Quote(name)).SuggestNearest(name, table.Names())
 		}
 		columns = append(columns, table.Column(name))
 	}
 	searched := texts
-	if s.Term != "" && strings.Trim(s.Term, "0123456789.-") == "" {
+	if s.term != "" && strings.Trim(s.term, "0123456789.-") == "" {
 		searched |= numeric | stamps
 	}
 	for _, column := range table.Columns {
-		if s.Columns == nil && searched.has(KindOfField(column.Field)) {
+		if s.named == nil && searched.has(KindOfField(column.Field)) {
 			columns = append(columns, column)
 		}
 	}
@@ -91,12 +95,12 @@ func searchAny(c compiler, pos diag.Pos, args []*node) *node {
 			diag.Abort(diag.FunctionArgument.At(arg.pos, "the term and options of searchAny must be constants or parameters, and not null"))
 		}
 	}
-	search := Search{Term: args[1].value.(string)}
+	search := textSearch{term: args[1].value.(string)}
 	if len(args) > 2 {
 		search.read(args[2].pos, args[2].value.(value.Map))
 	}
 	bind := func(run *kernel.Run, kind value.Kind) func(*kernel.Run, []uint32) kernel.Bitmap {
-		find, err := search.Bind(run, c.Graph.table(kind))
+		find, err := search.bind(run, c.Graph, kind)
 		return diag.Must(find, syntax.Placed(err, pos))
 	}
 	var bound func(*kernel.Run, []uint32) kernel.Bitmap
@@ -112,22 +116,22 @@ func searchAny(c compiler, pos diag.Pos, args []*node) *node {
 	}), args[0])
 }
 
-func (s *Search) read(pos diag.Pos, options value.Map) {
+func (s *textSearch) read(pos diag.Pos, options value.Map) {
 	for i, key := range options.Keys {
 		var ok bool
 		switch option := options.Values[i]; strings.ToLower(key) {
 		case "casesensitive":
-			s.CaseSensitive, ok = option.(bool)
+			s.caseSensitive, ok = option.(bool)
 		case "regex":
-			s.Regex, ok = option.(bool)
+			s.isRegex, ok = option.(bool)
 		case "columns":
 			names, _ := option.(value.List)
 			for _, name := range names {
 				if text, isText := name.(string); isText {
-					s.Columns = append(s.Columns, text)
+					s.named = append(s.named, text)
 				}
 			}
-			ok = len(names) > 0 && len(s.Columns) == len(names)
+			ok = len(names) > 0 && len(s.named) == len(names)
 		default:
 			diag.Abort(diag.UnknownParameter.At(pos, "searchAny has no option %s", value.Quote(key)).
 				SuggestNearest(key, []string{"caseSensitive", "regex", "columns"}))

@@ -121,3 +121,12 @@ func toTitle(text string) string {
 		return unicode.ToTitle(r)
 	}, text)
 }
+
+func swapCase(text string) string {
+	return strings.Map(func(r rune) rune {
+		if isUpper(r) {
+			return unicode.ToLower(r)
+		}
+		return unicode.ToUpper(r)
+	}, text)
+}

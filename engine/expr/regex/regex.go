@@ -105,21 +105,31 @@ func compileBacktracker(text string) (*regexp2.Regexp, error) {
 func (re *Regex) Match(run *kernel.Run, text string) bool {
 	switch {
 	case re.linear == nil, re.onlyASCII && !IsASCII(text), re.onlyUnterminated && strings.HasSuffix(text, "\n"):
-		return re.backtrack(run, text)
+		return backtrack(run, re, text, func(engine *regexp2.Regexp) (bool, error) { return engine.MatchString(text) })
 	case len(text)*re.steps > unpolledSteps:
 		return re.linear.MatchReader(&pollingReader{run, strings.NewReader(text)})
 	}
 	return re.linear.MatchString(text)
 }
 
-func (re *Regex) backtrack(run *kernel.Run, text string) bool {
+// Count returns how many times the pattern occurs in text without overlapping. It backtracks, since
+// the linear engine passes over some empty matches that Python counts.
+func (re *Regex) Count(run *kernel.Run, text string) (count int) {
+	match := backtrack(run, re, text, func(engine *regexp2.Regexp) (*regexp2.Match, error) { return engine.FindStringMatch(text) })
+	for ; match != nil; count++ {
+		match = backtrack(run, re, text, func(engine *regexp2.Regexp) (*regexp2.Match, error) { return engine.FindNextMatch(match) })
+	}
+	return count
+}
+
+func backtrack[T any](run *kernel.Run, re *Regex, text string, search func(*regexp2.Regexp) (T, error)) T {
 	run.Admit(utf8.UTFMax*int64(len(text)), "matching a regular expression")
-	compiled, err := re.backtracker()
-	for try := 0; compiled != nil && try < tries && (err == nil || errors.Is(err, regexp2.ErrMatchTimeout)); try++ {
+	engine, err := re.backtracker()
+	for try := 0; engine != nil && try < tries && (err == nil || errors.Is(err, regexp2.ErrMatchTimeout)); try++ {
 		run.Poll()
-		var matched bool
-		if matched, err = compiled.MatchString(text); err == nil {
-			return matched
+		var found T
+		if found, err = search(engine); err == nil {
+			return found
 		}
 	}
 	panic(diag.LimitExceeded.New("the regular expression %s backtracks past its limits (%v a text) on %s",
