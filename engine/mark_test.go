@@ -93,5 +93,5 @@ func TestLetScopes(t *testing.T) {
 		assert.Equal(t, want, show(read(t, ask(t, company(t), query), engine.Nodes), "id"), query)
 	}
 	assert.Contains(t, refusal(t, company(t), "let({'people': n()})", engine.Options{Output: "peple"}).Suggestion, "people")
-	assert.Equal(t, "unknown-binding", refusal(t, company(t), "[n()]", engine.Options{Output: "p"}).Reason)
+	assert.Equal(t, "output-unused", ask(t, company(t), "[n()]", engine.Options{Output: "p"}).Warnings()[0].Reason)
 }

@@ -91,8 +91,7 @@ func (p *Plan) Explain(run *kernel.Run, g *graph.Graph, settings *Settings, trac
 
 func (p *Plan) execute(x Execution, g *graph.Graph) State {
 	if _, isLet := p.root.(*let); x.Output != "" && !isLet {
-		diag.Abort(diag.UnknownBinding.New("output is %s, but the query is not a let", value.Quote(x.Output)).
-			Suggest("Leave output out"))
+		x.Run.Warn("output-unused", "output is "+value.Quote(x.Output)+", but the query is not a let, and has only one result")
 	}
 	return p.root.Run(x, State{Graph: g})
 }
