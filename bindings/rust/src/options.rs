@@ -1,0 +1,145 @@
+use std::ffi::CString;
+use std::time::Duration;
+
+use crate::builders::Condition;
+use crate::ffi::c_text;
+use crate::value::Object;
+use crate::{CancelToken, Result, Value};
+
+/// What a missing column is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strictness {
+    /// An error. This is the default, except for Cypher.
+    Strict,
+    /// Null, with a warning.
+    Warn,
+    /// Null.
+    Quiet,
+}
+
+/// The parameters of a query, and how to run it.
+///
+/// The threads, limits and token also govern the gathering of the result's tables and paths.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    params: Object,
+    settings: Object,
+    conditions: Vec<Condition>,
+    pub(crate) cancel: Option<CancelToken>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives `$name` a value.
+    pub fn param(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.params = self.params.with(name, value);
+        self
+    }
+
+    /// Adds a same-path condition.
+    pub fn condition(mut self, condition: Condition) -> Self {
+        self.conditions.push(condition);
+        self
+    }
+
+    /// Chooses the binding of a `let` to return.
+    pub fn output(self, binding: &str) -> Self {
+        self.set("output", binding)
+    }
+
+    /// Says what a missing column is.
+    pub fn strict(self, strictness: Strictness) -> Self {
+        let name = match strictness {
+            Strictness::Strict => "strict",
+            Strictness::Warn => "warn",
+            Strictness::Quiet => "quiet",
+        };
+        self.set("strict", name)
+    }
+
+    /// Names the steps `n0`, `e0`, `n1` and so on.
+    pub fn track_vars(self, track: bool) -> Self {
+        self.set("track_vars", track)
+    }
+
+    /// Sets the most threads to use.
+    pub fn threads(self, threads: usize) -> Self {
+        self.set("threads", threads)
+    }
+
+    /// Chooses `auto`, `cpu` or a GPU.
+    pub fn device(self, device: &str) -> Self {
+        self.set("device", device)
+    }
+
+    /// Stops the query after this long.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        self.set("timeout", timeout.as_secs_f64())
+    }
+
+    /// Stops the query before it takes more than this many bytes.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        self.set("memory_limit", bytes)
+    }
+
+    /// Turns the planner's rewrites on or off.
+    pub fn optimize(self, optimize: bool) -> Self {
+        self.set("optimize", optimize)
+    }
+
+    /// Makes [`explain`](crate::Graph::explain) run the query, and show each operator's rows and time.
+    pub fn analyze(self, analyze: bool) -> Self {
+        self.set("analyze", analyze)
+    }
+
+    /// Lets a token stop the query.
+    pub fn cancel(mut self, token: &CancelToken) -> Self {
+        self.cancel = Some(token.clone());
+        self
+    }
+
+    fn set(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.settings = self.settings.with(key, value);
+        self
+    }
+
+    /// The `params` and `options` of a call.
+    pub(crate) fn encode(&self) -> Result<(CString, CString)> {
+        let mut settings = self.settings.clone();
+        if !self.conditions.is_empty() {
+            settings = settings.with("where", self.conditions.clone());
+        }
+        Ok((encode(self.params.clone())?, encode(settings)?))
+    }
+}
+
+pub(crate) fn encode(object: Object) -> Result<CString> {
+    c_text(Value::from(object).to_string(), "an option")
+}
+
+/// Which paths and columns to list.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PathOptions(pub(crate) Object);
+
+impl PathOptions {
+    /// Every path, with the id of each node variable.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the columns that follow `nodes` and `edges`, each written `variable.column`.
+    pub fn columns<'a>(self, columns: impl IntoIterator<Item = &'a str>) -> Self {
+        Self(self.0.with("columns", Value::list(columns)))
+    }
+
+    /// Stops after this many paths.
+    pub fn limit(self, paths: u64) -> Self {
+        Self(self.0.with("limit", paths))
+    }
+}
