@@ -105,3 +105,11 @@ gfql_status gfql_graph_count_paths(gfql_graph *graph, gfql_cancel *cancel, char 
   ENTER(error);
   return goGraphCountPaths(TOKEN(graph), TOKEN(cancel), digits, error);
 }
+
+gfql_status gfql_graph_draw(gfql_graph *graph, const char *format, const char *options, gfql_cancel *cancel,
+                            char **bytes, uint64_t *size, gfql_error *error) {
+  CLEAR(bytes);
+  CLEAR(size);
+  ENTER(error);
+  return goGraphDraw(TOKEN(graph), (char *)format, (char *)options, TOKEN(cancel), bytes, size, error);
+}

@@ -280,6 +280,17 @@ GFQL_API gfql_status gfql_graph_paths(gfql_graph *graph, const char *options, gf
 GFQL_API gfql_status gfql_graph_count_paths(gfql_graph *graph, gfql_cancel *cancel, char **digits,
                                             gfql_error *error);
 
+/* Draws a graph with its layout, encodings and marks. format is "svg" or "png". A graph of more than
+ * 5,000 nodes or 20,000 edges fails with GFQL_LIMIT. The limits of the query that made the graph
+ * apply. options is NULL or a JSON object with this key:
+ *
+ *   "timeout"  in seconds
+ *
+ * *bytes holds *size bytes and then a zero. It is owned by the caller; free with gfql_text_free.
+ * Any thread. */
+GFQL_API gfql_status gfql_graph_draw(gfql_graph *graph, const char *format, const char *options, gfql_cancel *cancel,
+                                     char **bytes, uint64_t *size, gfql_error *error);
+
 /* As stream->get_schema, for a stream that this library made, but with a coded error.
  *
  * *out is owned by the caller; call its release. One thread at a time for each stream. */

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
+import ctypes
 import json
 import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, NamedTuple
 
-from . import _display, _steps, _tables
+from . import _display, _files, _steps, _tables
 from ._cancel import CancelToken, call_cancellable
-from ._errors import GFQLWarning
+from ._errors import GFQLError, GFQLWarning, wrong_type
 from ._native import EDGES, NODES, ROWS, ArrowArrayStream, GraphHandle, Keys, Text, c_text, call, library
 from ._patterns import JSON, Pattern, decode_document
 from ._query import AnyQuery, prepare
@@ -201,6 +203,33 @@ class Graph:
         call_cancellable(library().gfql_graph_walks, inputs, self._cancel, (text,))
         return decode_document(text)
 
+    def draw(
+        self,
+        target: str | os.PathLike[str] | BinaryIO,
+        format: Literal["svg", "png"] | None = None,
+        *,
+        timeout: float | None = None,
+        cancel: CancelToken | None = None,
+    ) -> None:
+        """Draws up to 5,000 nodes and 20,000 edges, with their layout, encodings and marks.
+
+        `target` is a path, which is replaced atomically and whose suffix gives the format, or a binary file.
+        """
+        if isinstance(target, (str, os.PathLike)):
+            drawn = self._picture(format or os.path.splitext(target)[1][1:].lower(), timeout, cancel)
+            with _files.replacing(target) as file:
+                file.write(drawn)
+        elif hasattr(target, "write"):
+            target.write(self._picture(format or "svg", timeout, cancel))
+        else:
+            raise wrong_type("target", target, "Pass a path that ends in .svg or .png, or a binary file")
+
+    def _picture(self, format: str, timeout: float | None = None, cancel: CancelToken | None = None) -> bytes:
+        drawn, size = Text(), ctypes.c_uint64()
+        inputs = (self._handle, c_text(format, "format"), dumps({"timeout": timeout}).encode())
+        call_cancellable(library().gfql_graph_draw, inputs, cancel or self._cancel, (drawn, size))
+        return ctypes.string_at(drawn, size.value)
+
     def to_pandas(self) -> Frames:
         """The nodes, edges and rows as pandas frames."""
         return Frames(*(None if table is None else table.to_pandas() for table in (self.nodes, self.edges, self.rows)))
@@ -219,8 +248,16 @@ class Graph:
         return _display.text(self._shown())
 
     def _repr_html_(self) -> str:
-        return _display.markup(self._shown())
+        picture = ""
+        if self.rows is None and 0 < len(self.nodes) <= _SHOWN_NODES and 0 < len(self.edges or ()) <= _SHOWN_EDGES:
+            # The tables are still worth showing if, say, an encoding names no colour. `draw` says why.
+            with contextlib.suppress(GFQLError):
+                picture = f"<div>{self._picture('svg').decode()}</div>\n"
+        return picture + _display.markup(self._shown())
 
+
+# The largest graph that a notebook draws unasked.
+_SHOWN_NODES, _SHOWN_EDGES = 200, 1000
 
 _OPTIONS = ("where", "output", "strict", "track_vars", "threads", "device", "timeout", "memory_limit", "optimize")
 _DEFAULTS = (None, None, None, False, None, "auto", None, None, True)

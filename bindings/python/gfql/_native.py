@@ -119,6 +119,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gfql_graph_export_known": (HANDLE, c_int32, HANDLE, POINTER(c_uint64), ARRAY, STREAM, ERROR),
     "gfql_graph_paths": (HANDLE, c_char_p, HANDLE, STREAM, ERROR),
     "gfql_graph_count_paths": (HANDLE, HANDLE, OUT, ERROR),
+    "gfql_graph_draw": (HANDLE, c_char_p, c_char_p, HANDLE, OUT, POINTER(c_uint64), ERROR),
     "gfql_stream_schema": (STREAM, POINTER(ArrowSchema), ERROR),
     "gfql_stream_next": (STREAM, HANDLE, ARRAY, ERROR),
     "gfql_patterns_convert": (c_char_p, c_int32, c_int32, HANDLE, OUT, ERROR),

@@ -1,0 +1,28 @@
+package main
+
+// #include "guard.h"
+import "C"
+
+import (
+	"context"
+
+	"github.com/graphistry/libgfql/engine/diag"
+)
+
+//export goGraphDraw
+func goGraphDraw(token C.uintptr_t, format, json *C.char, cancel C.uintptr_t, bytes **C.char, size *C.uint64_t, fault *C.gfql_error) C.gfql_status {
+	return guard(fault, func() {
+		g := borrowGraph(token)
+		defer g.release()
+		required(bytes, "bytes")
+		required(size, "size")
+		ctx := contextOf(cancel)
+		if timeout := readOptions("", C.GoString(json), []string{"timeout"}).Timeout; timeout > 0 {
+			var stop context.CancelFunc
+			ctx, stop = context.WithTimeout(ctx, timeout)
+			defer stop()
+		}
+		drawn := diag.Must(g.Draw(ctx, C.GoString(required(format, "format"))))
+		*bytes, *size = (*C.char)(C.CBytes(append(drawn, 0))), C.uint64_t(len(drawn))
+	})
+}
