@@ -164,7 +164,8 @@ func treeCall() *spec {
 }
 
 func runTree(c *invocation) *graph.Graph {
-	const sweeps = 24
+	// pygraphistry leaves some nodes closer than the usual gap. Only those that would touch are moved.
+	const sweeps, slack = 24, 0.9
 	run, net := c.run, c.network()
 	x, y := c.positionNames()
 	if name := c.text("level_col"); name == x || name == y {
@@ -178,7 +179,7 @@ func runTree(c *invocation) *graph.Graph {
 	if (cyclic || len(shape.Edges) < net.Edges()) && !c.boolean("allow_cycles") {
 		diag.Abort(c.invalid("allow_cycles", "is false, and the graph has a cycle"))
 	}
-	layered := layout.Layered{Levels: levels, Sweeps: sweeps}
+	layered := layout.Layered{Levels: levels, Sweeps: sweeps, Slack: slack}
 	if c.has("level_sort_values_by") {
 		columns := columnsNamed(c.texts("level_sort_values_by"), func(name string) *frame.Column { return net.nodeColumn(run, name) })
 		layered.Order = rowOrder(run, columns, c.list("level_sort_values_by_ascending"), false)

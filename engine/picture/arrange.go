@@ -45,8 +45,8 @@ func (f *figure) arrange() {
 		f.readRings()
 	}
 	f.fit(points)
-	f.size(max(smallestRadius, min(largestRadius, 0.3*f.usualGap(points))))
-	f.route("nop", points, attribute("splines", "line"), attribute("nodesep", inches(f.radius)), attribute("notranslate", "true"))
+	f.size(max(smallestRadius, min(largestRadius, 0.27*f.usualGap(points))))
+	f.route("nop", points, attribute("splines", "line"), attribute("nodesep", inches(1.4*f.radius)), attribute("notranslate", "true"))
 }
 
 // givenPoints returns the bound positions, or x and y, or nil. Nodes that lack one stand in rows beneath.
@@ -120,7 +120,9 @@ func (f *figure) fit(points []point) {
 	box, side := layout.Bounds(corners), min(longestSide, 105*math.Sqrt(float64(len(points)))+40*float64(len(f.rings)))
 	across := side / max(box.Width, box.Height*1.25, 1e-300)
 	up := across
-	if levels := distinctHeights(points); f.rings == nil && box.Width > 1e-300 && box.Height > 1e-300 && 3*levels <= len(points) {
+	levels := distinctHeights(points)
+	layered := 3*levels <= len(points) || levels < len(points) && box.Height > 3*box.Width
+	if layered && f.rings == nil && box.Width > 1e-300 && box.Height > 1e-300 {
 		across, up = side/box.Width, min(0.8*side, 110*float64(levels-1))/box.Height
 	}
 	scaled := func(p point) point { return point{X: (p.X - box.X) * across, Y: (p.Y - box.Y) * up} }

@@ -31,14 +31,16 @@ func flipped(p point) point { return point{X: p.X, Y: -p.Y} }
 
 func (f *figure) compose() *scene {
 	c := &composer{figure: f, lettering: newLettering()}
-	order := c.byProminence()
+	order, compare := c.byProminence()
 	for _, node := range slices.Backward(order) {
 		c.addNode(node)
 	}
 	c.addEdges()
 	if len(order) > fullyLabelled {
 		// In a crowd a label would find no room unless it could cover lesser nodes.
-		order, c.taken = order[:prominentLabels], c.taken[len(order)-prominentLabels:]
+		usual := order[len(order)/2]
+		order = slices.DeleteFunc(order[:prominentLabels], func(node int) bool { return compare(node, usual) == 0 })
+		c.taken = c.taken[len(c.taken)-len(order):]
 	}
 	for _, r := range f.rings {
 		center := flipped(r.center)
@@ -61,7 +63,7 @@ func (f *figure) compose() *scene {
 }
 
 // byProminence lists marked nodes first, then the large, then the well connected.
-func (c *composer) byProminence() []int {
+func (c *composer) byProminence() (order []int, compare func(a, b int) int) {
 	order, degrees := make([]int, len(c.centers)), make([]int, len(c.centers))
 	for node := range order {
 		order[node] = node
@@ -70,10 +72,11 @@ func (c *composer) byProminence() []int {
 		degrees[link.From]++
 		degrees[link.To]++
 	}
-	slices.SortStableFunc(order, func(a, b int) int {
+	compare = func(a, b int) int {
 		return cmp.Or(len(c.nodes.marks[b])-len(c.nodes.marks[a]), cmp.Compare(c.radii[b], c.radii[a]), degrees[b]-degrees[a])
-	})
-	return order
+	}
+	slices.SortStableFunc(order, compare)
+	return order, compare
 }
 
 func (c *composer) addNode(node int) {
@@ -88,11 +91,14 @@ func (c *composer) addNode(node int) {
 	c.taken = append(c.taken, square(center, 0.85*c.reach(node)))
 }
 
-// addEdges fades edges as they grow many, and puts marked ones on top.
+// addEdges fades edges as they grow many, and puts marked ones on top of the rest.
 func (c *composer) addEdges() {
 	opacity, set := value.AsFloat(entry[value.Value](c.metadata, "url_params", "edgeOpacity"))
 	if !set {
 		opacity = max(0.12, min(0.85, 9/math.Sqrt(float64(len(c.links)))))
+	}
+	if slices.ContainsFunc(c.edges.legend, func(k key) bool { return k.isMark }) {
+		opacity *= 0.55
 	}
 	var marked []arrow
 	for edge, route := range c.routes {

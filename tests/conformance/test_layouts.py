@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from gfql import call
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 from sklearn.datasets import load_digits
 from sklearn.manifold import trustworthiness
@@ -139,6 +140,19 @@ def test_forces_are_as_faithful_as_igraphs(edges, nodes, layout, slack):
     ours = gfql.Graph(edges, nodes=nodes).query([call("layout_igraph", {"layout": layout})]).nodes.to_pandas()
     usual = np.median([stress(theirs.layout(layout).coords, lengths) for _ in range(9)])
     assert stress(ours[["x", "y"]], lengths) <= slack * usual
+
+
+@pytest.mark.parametrize("name", ["fa2_layout", "layout_cugraph"])
+def test_force_atlas_draws_friends_and_communities_together(name):
+    edges = pd.read_csv(Path(os.environ["SHARED"], "data", "facebook_combined.txt"), sep=" ", names=["src", "dst"])
+    communities = call("compute_igraph", {"alg": "community_multilevel", "directed": False, "out_col": "community"})
+    nodes = gfql.Graph(edges).query([communities, call(name)]).nodes.to_pandas().set_index("id").sort_index()
+    points, community = nodes[["x", "y"]].to_numpy(), nodes["community"].to_numpy()
+    lengths, apart = np.linalg.norm(points[edges.src] - points[edges.dst], axis=1), pdist(points)
+    assert lengths.mean() < 0.15 * apart.mean()
+    assert apart.max() < 5 * np.median(apart)
+    nearest = KDTree(points).query(points, k=2)[1][:, 1]
+    assert (community[nearest] == community).mean() > 0.9
 
 
 def test_umap_is_as_trustworthy_as_umap_learn():

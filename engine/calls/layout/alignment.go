@@ -9,7 +9,7 @@ import (
 
 // coordinates gives each node and bend its x, by the method of Brandes and Köpf (2001): line nodes up
 // with a median neighbour and pack them, once from each corner, and take the middle of the four.
-func (l *layers) coordinates() []float64 {
+func (l *layers) coordinates(slack float64) []float64 {
 	n := len(l.level)
 	corners := kernel.Make[[4]float64](l.run, n, what)
 	a := alignment{
@@ -34,8 +34,8 @@ func (l *layers) coordinates() []float64 {
 			slices.Sort(corners[node][:])
 			xs[node] = (corners[node][1] + corners[node][2]) / 2
 			// The published packing can leave classes too close when three or more of them meet.
-			if i > 0 {
-				xs[node] = max(xs[node], xs[row[i-1]]+1)
+			if i > 0 && xs[node] < xs[row[i-1]]+1-slack {
+				xs[node] = xs[row[i-1]] + 1
 			}
 		}
 	}

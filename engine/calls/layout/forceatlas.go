@@ -113,7 +113,7 @@ func (p *pace) adapt(swinging, traction, nodes, tolerance float64) {
 	if swinging > jitter*traction {
 		p.efficiency = max(leastEfficiency, p.efficiency*0.7)
 	} else if p.speed < 1000 {
-		p.efficiency = min(p.efficiency*1.3, 1e6)
+		p.efficiency = min(p.efficiency*1.3, 1)
 	}
 	p.speed = min(target, greatestRise*p.speed)
 }

@@ -14,6 +14,8 @@ type Layered struct {
 	Levels []uint32
 	// Sweeps bounds the passes that reorder the levels.
 	Sweeps int
+	// Slack is how much closer than 1 two nodes may stand, where packing leaves them so. It is below 1.
+	Slack float64
 	// Order, if set, fixes the order within each level of a component instead.
 	Order func(a, b uint32) int
 }
@@ -29,7 +31,7 @@ func (l Layered) Place(run *kernel.Run, g Graph) []Point {
 		} else {
 			layers.impose(func(a, b uint32) int { return l.Order(part.Members[a], part.Members[b]) })
 		}
-		xs := layers.coordinates()
+		xs := layers.coordinates(l.Slack)
 		low, high := slices.Min(xs[:part.Nodes]), slices.Max(xs[:part.Nodes])
 		for i, node := range part.Members {
 			points[node] = Point{left + xs[i] - low, float64(l.Levels[node])}

@@ -161,10 +161,10 @@ func TestLayoutsStopAndKeepToTheBudget(t *testing.T) {
 
 func TestBarnesHutIsNearTheExactSum(t *testing.T) {
 	run := kernel.Background()
-	points := Random(run, 1000, 1, 3)
+	points := Random(run, 1000, 1000, 3)
 	pushes := func(theta float64) []Point {
 		found := make([]Point, len(points))
-		newRepulsion(run, len(points), theta, func(node uint32) float64 { return float64(1 + node%3) }).
+		newRepulsion(run, len(points), theta, func(node uint32) float64 { return float64(1 + node%50) }).
 			each(points, func(node uint32, push Point) { found[node] = push })
 		return found
 	}

@@ -83,6 +83,10 @@ func (r *repulsion) divide(lo, hi uint32, depth int) {
 	size := high.minus(low)
 	side := max(size.X, size.Y)
 	whole.Point, whole.near = whole.times(1/whole.mass), side*side/(r.theta*r.theta)
+	if side == 0 {
+		// Rounding would leave the centre a hair from the body, which it would then throw far away.
+		whole.Point = low
+	}
 	index := len(r.cells)
 	r.cells = push(r.run, r.cells, whole)
 	if len(bodies) > leafBodies {

@@ -134,10 +134,11 @@ func (m *messages) Write(text []byte) (int, error) {
 	return len(text), nil
 }
 
-// lines leaves out the note that the width of a letter outside ASCII is a guess.
+// lines leaves out the note that the width of a letter outside ASCII is a guess, and one that sfdp
+// makes even when it has no overlap to remove.
 func (m *messages) lines() []string {
 	lines := strings.Split(strings.ToValidUTF8(string(m.text), ""), "\n")
 	return slices.Compact(slices.DeleteFunc(lines, func(line string) bool {
-		return line == "" || strings.Contains(line, "no value for width")
+		return line == "" || strings.Contains(line, "no value for width") || strings.Contains(line, "remove_overlap")
 	}))
 }
