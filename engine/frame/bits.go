@@ -41,11 +41,4 @@ func (b Bits) CopyTo(out kernel.Bitmap, at, n int) {
 	}
 }
 
-// Bitmap copies the first n bits, as CopyTo does.
-func (b Bits) Bitmap(run *kernel.Run, n int) kernel.Bitmap {
-	out := kernel.Bitmap(kernel.Make[uint64](run, kernel.Words(n), "a bitmap"))
-	b.CopyTo(out, 0, n)
-	return out
-}
-
 func (b Bits) holds(n int) bool { return n == 0 || len(b.Bytes) >= (b.Offset+n+7)/8 }

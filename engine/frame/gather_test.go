@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -126,4 +127,14 @@ func TestStringBuilder(t *testing.T) {
 	valid.Set(2)
 	assert.Equal(t, []string{"é", "null", ""}, cellsOf(NewStrings(run, []string{"é", "x", ""}, valid)))
 	assert.Empty(t, cellsOf(NewStrings(run, nil, nil)))
+}
+
+func TestRecordsComeBackAsTables(t *testing.T) {
+	metadata := arrow.NewMetadata([]string{"origin"}, []string{"test"})
+	schema := arrow.NewSchema([]arrow.Field{{Name: "s", Type: arrow.BinaryTypes.String, Nullable: true}}, &metadata)
+	table, err := FromRecord(array.NewRecord(schema, []arrow.Array{parse(t, arrow.BinaryTypes.String, `"a"`, "null", `"c"`)}, 3))
+	require.NoError(t, err)
+	back := table.Take([]uint32{2, 1}).ToArrow(kernel.Background())
+	assert.Equal(t, schema, back.Schema())
+	assert.Equal(t, []string{"c", "null"}, cellsOfArrow(back.Column(0).Data().Chunk(0)))
 }

@@ -18,8 +18,3 @@ func UseVector(on bool) { portableOnly.Store(!on) }
 func Vector() bool {
 	return runtime.GOARCH == "amd64" && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && !portableOnly.Load()
 }
-
-// Vector512 reports whether routines that also need AVX-512 F, BW, DQ and VL are to be used.
-func Vector512() bool {
-	return Vector() && cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL
-}
