@@ -109,7 +109,12 @@ func (c compiler) fold(operands []*node, n *node) *node {
 	}
 	result, err := c.evalOnce(n)
 	if err != nil {
-		return n
+		return &node{pos: n.pos, kind: n.kind, eval: func(_ *evaluation, rows *rowset) *Vector {
+			if rows.Len > 0 {
+				diag.Abort(err)
+			}
+			return Constant(nil, 0)
+		}}
 	}
 	if result.owned > 1<<10 {
 		c.run.Charge(result.owned, whatGrows)

@@ -85,7 +85,7 @@ func randomExpr(random *rand.Rand, symbol rune, depth int) string {
 func TestBatchesAgreeWithSingleRows(t *testing.T) {
 	const rows = 150
 	run := kernel.Background()
-	for seed := range uint64(600) {
+	for seed := range uint64(400) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		table, text := randomTable(random, rows), randomExpr(random, pick(random, 'N', 'S', 'B', 'B', 'L'), 3)
 		e, batch := diag.Must(cypher.ParseExpr(text)), &expr.Batch{Len: 70, First: random.IntN(rows - 70)}

@@ -24,10 +24,18 @@ func (v *Vector) textsOrNull(run *kernel.Run) func(i int) (string, bool) {
 	}
 }
 
+// pollBefore polls if text is long, for a loop that otherwise polls only every so many rows.
+func pollBefore(run *kernel.Run, text string) {
+	if len(text) > 1<<10 {
+		run.Poll()
+	}
+}
+
 func testText(run *kernel.Run, v *Vector, test func(text string) bool) truths {
 	at := v.textsOrNull(run)
 	return truthsOf(run, v.n, func(i int) value.Truth {
 		if text, ok := at(i); ok {
+			pollBefore(run, text)
 			return value.TruthOf(test(text))
 		}
 		return value.Unknown
@@ -42,6 +50,7 @@ func testTexts(run *kernel.Run, a, b *Vector, test func(x, y string) bool) truth
 	return truthsOf(run, a.n, func(i int) value.Truth {
 		x, xOK := left(i)
 		if y, yOK := right(i); xOK && yOK {
+			pollBefore(run, x)
 			return value.TruthOf(test(x, y))
 		}
 		return value.Unknown

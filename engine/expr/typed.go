@@ -108,6 +108,7 @@ func lengthsOf(ev *evaluation, v *Vector) *Vector {
 	if at, ok := v.Texts(ev.run); ok {
 		length = func(i int) int {
 			text, _ := at(i)
+			pollBefore(ev.run, text)
 			return utf8.RuneCountInString(text)
 		}
 	} else if span, _ := v.spans(ev.run); span != nil {
@@ -189,10 +190,9 @@ func shiftASCII(first byte) typedFunc {
 		}
 		data := temporary[byte](ev.run, total)
 		for i := range v.n {
-			if i&15 == 0 {
-				ev.run.Poll()
-			}
 			text, _ := at(i)
+			pollAt(ev.run, i)
+			pollBefore(ev.run, text)
 			shifted := data[offsets[i]:][:len(text)]
 			for j := range shifted {
 				shifted[j] = text[j] ^ byte(bit(text[j]-first < 26))<<5

@@ -49,7 +49,7 @@ const (
 	// maxBacktrackingSlots bounds the stack of the other engine, in words.
 	maxBacktrackingSlots = 1 << 20
 	// unpolledSteps is how many steps, times characters, the linear engine may take without polling.
-	unpolledSteps = 200_000
+	unpolledSteps = 50_000
 )
 
 // Regex is a compiled pattern. It is safe for concurrent use.
