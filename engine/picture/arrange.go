@@ -45,7 +45,7 @@ func (f *figure) arrange() {
 		f.readRings()
 	}
 	f.fit(points)
-	f.size(max(smallestRadius, min(largestRadius, 0.27*f.usualGap(points))))
+	f.size(max(smallestRadius, min(largestRadius, 0.33*f.usualGap(points))))
 	f.route("nop", points, attribute("splines", "line"), attribute("nodesep", inches(1.4*f.radius)), attribute("notranslate", "true"))
 }
 
@@ -142,7 +142,7 @@ func distinctHeights(points []point) int {
 	return len(heights)
 }
 
-// usualGap returns the median distance from a point to the nearest other.
+// usualGap returns the distance to the nearest other point that three points in four have, at least.
 func (f *figure) usualGap(points []point) float64 {
 	gaps := slices.Repeat([]float64{math.Inf(1)}, max(1, len(points)))
 	for i, p := range points {
@@ -154,7 +154,7 @@ func (f *figure) usualGap(points []point) float64 {
 		}
 	}
 	slices.Sort(gaps)
-	return math.Sqrt(gaps[len(gaps)/2])
+	return math.Sqrt(gaps[len(gaps)/4])
 }
 
 // size makes the areas of nodes follow their encoded sizes.
@@ -186,13 +186,34 @@ func (f *figure) route(program string, points []point, attributes ...graphviz.At
 			g.Nodes[node] = append(g.Nodes[node], attribute("pos", fmt.Sprintf("%.2f,%.2f", points[node].X, points[node].Y)))
 		}
 	}
-	for i, link := range f.links {
+	drawn := f.drawnEdges()
+	for _, i := range drawn {
+		link := f.links[i]
 		// An arrowhead of size 1 is 10 points long.
 		size := strconv.FormatFloat((0.4*f.radius+1.9*f.edgeWidth(i))/10, 'f', 2, 64)
 		g.Edges = append(g.Edges, graphviz.Edge{From: link.From, To: link.To, Attributes: []graphviz.Attribute{attribute("arrowsize", size)}})
 	}
 	drawing := g.Route(f.run, program)
-	f.centers, f.routes = drawing.Nodes, drawing.Routes
+	f.centers, f.routes = drawing.Nodes, make([]graphviz.Route, len(f.links))
+	for i, edge := range drawn {
+		f.routes[edge] = drawing.Routes[i]
+	}
+}
+
+// drawnEdges keeps a few of the edges from one node to another, the marked ones first.
+// Each is drawn beside the last, so all of them could fan out to any size.
+func (f *figure) drawnEdges() (drawn []int) {
+	const mostParallel = 4
+	counts := map[layout.Edge]int{}
+	for _, marked := range []bool{true, false} {
+		for edge, link := range f.links {
+			if (f.edges.marks[edge] != nil) == marked && counts[link] < mostParallel {
+				counts[link]++
+				drawn = append(drawn, edge)
+			}
+		}
+	}
+	return drawn
 }
 
 func (f *figure) edgeWidth(edge int) float64 {

@@ -111,6 +111,13 @@ func TestMarksAreRingedAndListed(t *testing.T) {
 	assert.Equal(t, markColors()[0], s.arrows[1].color)
 }
 
+func TestParallelEdgesDoNotFanOutWithoutEnd(t *testing.T) {
+	ones, marks := "["+strings.Repeat("1,", 999)+"1]", "["+strings.Repeat("false,", 999)+"true]"
+	s := sceneOf(graphOf(t, "", `{"s":`+ones+`,"d":`+ones+`,"hit":`+marks+`}`, `{}`))
+	require.Len(t, s.arrows, 4+1, "four loops and the key of the mark")
+	assert.Equal(t, markColors()[0], s.arrows[3].color)
+}
+
 func TestTextStaysText(t *testing.T) {
 	g := graphOf(t, `{"id":["<script>x</script>","\"]; a->b \\N &amp;","]]>\u0000\uffff"]}`,
 		`{"s":["<script>x</script>"],"d":["<script>x</script>"],"l":["</title><a/>"]}`, `{"name":"<b>","bindings":{"edge_label":"l"}}`)

@@ -176,6 +176,18 @@ func TestBarnesHutIsNearTheExactSum(t *testing.T) {
 	assert.Positive(t, missed)
 }
 
+func TestALoneBodyDoesNotPushItself(t *testing.T) {
+	run := kernel.Background()
+	for mass := 1.0; mass < 50; mass++ {
+		points := append(Random(run, 2*leafBodies, 1, 1), Point{1234.567, 0})
+		newRepulsion(run, len(points), 0.5, func(uint32) float64 { return mass }).each(points, func(node uint32, push Point) {
+			if node == 2*leafBodies {
+				assert.InEpsilon(t, 2*leafBodies*mass/1234.567, push.X, 0.01)
+			}
+		})
+	}
+}
+
 func TestScalingRecoversLengths(t *testing.T) {
 	points := Scaling(kernel.Background(), Graph{3, []Edge{{0, 1, 3}, {1, 2, 4}, {0, 2, 5}}})
 	assert.InDelta(t, 3, points[0].minus(points[1]).length(), 1e-4)
