@@ -195,14 +195,14 @@ func compareTicks(run *kernel.Run, dialect syntax.Dialect, op syntax.Op, a, b *V
 			return compareTyped(a.n, op, x, y), true
 		}
 	}
-	if ticks, exact := Ticks(b.constant, dataType); exact {
+	if ticks, exact := ticksOf(b.constant, dataType); exact {
 		return compareTyped(a.n, op, x, numbers[int64]{values: []int64{ticks}}), true
 	}
 	return truths{}, false
 }
 
-// Ticks returns the number that a timestamp or date32 column stores for v, if it can hold v exactly.
-func Ticks(v value.Value, dataType arrow.DataType) (ticks int64, exact bool) {
+// ticksOf returns the number that a timestamp or date32 column stores for v, if it can hold v exactly.
+func ticksOf(v value.Value, dataType arrow.DataType) (ticks int64, exact bool) {
 	if date, ok := v.(value.Date); ok {
 		return int64(date), dataType.ID() == arrow.DATE32 && date == value.Date(int32(date))
 	}
