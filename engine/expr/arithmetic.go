@@ -74,39 +74,6 @@ func (c compiler) countable(n *node) *node {
 	return n
 }
 
-// typed returns nil if the operands are not plain numbers, or if some row needs more than an int64.
-func (o operator) typed(ev *evaluation, n int, a, b *Vector) *Vector {
-	if !a.kind.IsNumber() || !b.kind.IsNumber() {
-		return nil
-	}
-	if a.kind == value.IntKind && b.kind == value.IntKind && o.keepsIntegers() {
-		x, xOK := a.ints(ev.run)
-		y, yOK := b.ints(ev.run)
-		if !xOK || !yOK {
-			return nil
-		}
-		results, f := temporary[int64](ev.run, n), o.onInts()
-		for i := range results {
-			var ok bool
-			if results[i], ok = f(x.at(i), y.at(i)); !ok && x.has(i) && y.has(i) {
-				return nil
-			}
-		}
-		return OfInts(results, bothValid(x.valid, y.valid))
-	}
-	x, xOK := a.floats(ev.run)
-	y, yOK := b.floats(ev.run)
-	if !xOK || !yOK {
-		return nil
-	}
-	results, f := temporary[float64](ev.run, n), o.onFloats()
-	for i := range results {
-		pollAt(ev.run, i)
-		results[i] = f(x.at(i), y.at(i))
-	}
-	return OfFloats(results, bothValid(x.valid, y.valid))
-}
-
 func addInts(a, b int64) (int64, bool) { return a + b, (a+b > a) == (b > 0) }
 
 func subtractInts(a, b int64) (int64, bool) { return a - b, (a-b < a) == (b > 0) }

@@ -42,7 +42,13 @@ func temporalFunctions(define definer) {
 }
 
 func instantFunctions(define definer, name string, kind value.Kind) {
-	define.scalar(name, takes(kind).optionally(texts|mappings|instants), func(ev *evaluation, args []value.Value) value.Value {
+	typed := func(ev *evaluation, v *Vector) *Vector {
+		if kind == value.DateKind {
+			return datesOf(ev, v)
+		}
+		return nil
+	}
+	define.vector(name, takes(kind).optionally(texts|mappings|instants), typed, func(ev *evaluation, args []value.Value) value.Value {
 		now := ev.run.Started().UTC()
 		if len(args) == 0 {
 			return ev.must(temporal.OfInstant(kind, now))
@@ -53,7 +59,7 @@ func instantFunctions(define definer, name string, kind value.Kind) {
 		case value.Map:
 			return ev.must(temporal.Build(kind, from, now))
 		}
-		return ev.must(temporal.Convert(kind, args[0], now))
+		return ev.must(temporal.Convert(kind, args[0]))
 	})
 
 	define.scalar(name+".truncate", takes(kind, texts).optionally(instants, mappings), func(ev *evaluation, args []value.Value) value.Value {

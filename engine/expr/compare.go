@@ -112,6 +112,11 @@ func compareNumeric(run *kernel.Run, op syntax.Op, a, b *Vector) (truths, bool) 
 	if !ok {
 		return truths{}, false
 	}
+	if within(x, 53) {
+		exact := numbers[float64]{values: temporary[float64](run, len(x.values)), mask: x.mask, valid: x.valid}
+		gatherAs(exact.values, x.values, &Vector{})
+		return compareTyped(a.n, op, exact, y), true
+	}
 	return truthsOf(run, a.n, func(i int) value.Truth {
 		if !x.has(i) || !y.has(i) {
 			return value.Unknown

@@ -34,6 +34,9 @@ func conversion(define definer, name string, result value.Kind, accepted Kinds, 
 				return OfFloats(floats, valid)
 			}
 		}
+		if result == value.IntKind {
+			return truncated(ev, v)
+		}
 		return nil
 	}
 	define.vector(name, takes(result, accepted), typed, func(ev *evaluation, args []value.Value) value.Value {
@@ -52,6 +55,24 @@ func conversion(define definer, name string, result value.Kind, accepted Kinds, 
 		}
 		return converted
 	})
+}
+
+// truncated converts numbers to integers, unless one of them has none.
+func truncated(ev *evaluation, v *Vector) *Vector {
+	if ints, valid, ok := v.Ints(ev.run); ok {
+		return OfInts(ints, valid)
+	}
+	floats, ok := v.floats(ev.run)
+	if !ok {
+		return nil
+	}
+	ints := temporary[int64](ev.run, v.n)
+	for i := range ints {
+		if ints[i], ok = value.WholeFloat(math.Trunc(floats.at(i))); !ok && floats.has(i) {
+			return nil
+		}
+	}
+	return OfInts(ints, floats.valid)
 }
 
 func toInteger(v value.Value) value.Value {

@@ -77,6 +77,7 @@ func TestFunctions(t *testing.T) {
 		[substring('héllo', 1, 3), substring('a', 5), left('héllo', 2), right('héllo', 9), split('a,b;c', [',', ';'])] => ["éll","","hé","héllo",["a","b","c"]]
 		substring('a', -1) => function-argument
 		[round(2.5), round(-2.5), round(0.49999999999999994), round(-2.5, 0), round(2.675, 2), round(1250, -2), round(2.5, 0, 'HALF_EVEN')] => [3.0,-2.0,0.0,-3.0,2.68,1300.0,2.0]
+		all(i IN range(-3000, 3000) WHERE round(i / 7000.0, 3) = round(i / 7000.0, 3, 'HALF_UP') AND round(i / 1000.0, 2) = round(i / 1000.0, 2, 'HALF_UP')) => true
 		[abs(-2), abs(-2.0), sign(-0.5), ceil(1), log10(1000), sqrt(4), isNaN(sqrt(-1))] => [2,2.0,-1,1.0,3.0,2.0,true]
 		[toInteger('9007199254740993'), toInteger(' 2.9 '), toInteger('1e3'), toInteger('x'), toInteger(-2.9), toInteger(true)] => [9007199254740993,2,1000,null,-2,1]
 		toInteger(1e30) => arithmetic

@@ -30,7 +30,7 @@ func mathFunctions(define definer) {
 	define.scalar("sign", takes(value.IntKind, numeric), func(_ *evaluation, args []value.Value) value.Value {
 		return int64(bit(floatOf(args[0]) > 0)) - int64(bit(floatOf(args[0]) < 0))
 	})
-	define.scalar("round", takes(value.FloatKind, numeric).optionally(integers, texts), round)
+	define.vector("round", takes(value.FloatKind, numeric).optionally(integers, texts), overFloats(roundUp), round)
 	define.special("abs", takes(value.AnyKind, numeric), abs)
 	define.special("rand", Signature{Result: value.FloatKind, Volatile: true}, func(c compiler, pos diag.Pos, _ []*node) *node {
 		c.reads(perRow)
@@ -60,16 +60,22 @@ func log10(x float64) float64 {
 
 // ofFloat defines a function from a number to a float.
 func (d definer) ofFloat(names string, f func(float64) float64) {
-	d.vector(names, takes(value.FloatKind, numeric), func(ev *evaluation, v *Vector) *Vector {
+	d.vector(names, takes(value.FloatKind, numeric), overFloats(f), func(_ *evaluation, args []value.Value) value.Value {
+		return f(floatOf(args[0]))
+	})
+}
+
+func overFloats(f func(float64) float64) typedFunc {
+	return func(ev *evaluation, v *Vector) *Vector {
 		if floats, ok := v.floats(ev.run); ok {
 			return OfFloats(mapNumbers(ev, v.n, floats, f), floats.valid)
 		}
 		return nil
-	}, func(_ *evaluation, args []value.Value) value.Value { return f(floatOf(args[0])) })
+	}
 }
 
 func mapNumbers[T number](ev *evaluation, n int, from numbers[T], f func(T) T) []T {
-	results := temporary[T](ev.run, n)
+	results := roomFor(ev, n, from)
 	for i := range results {
 		if pollAt(ev.run, i); from.has(i) {
 			results[i] = f(from.at(i))
@@ -107,15 +113,25 @@ func abs(c compiler, pos diag.Pos, args []*node) *node {
 
 // round sends ties up if it is given no precision, and else away from zero unless a mode says otherwise.
 func round(ev *evaluation, args []value.Value) value.Value {
-	if x := floatOf(args[0]); len(args) == 1 {
-		floor := math.Floor(x)
-		return floor + float64(bit(x-floor >= 0.5))
+	x := floatOf(args[0])
+	if len(args) == 1 {
+		return roundUp(x)
 	}
-	mode := "HALF_UP"
+	places := saturated(args[1])
 	if len(args) > 2 {
-		mode = args[2].(string)
+		return roundDecimal(ev, args[0], places, args[2].(string))
 	}
-	return roundDecimal(ev, args[0], saturated(args[1]), mode)
+	// Away from a tie, the error of scaling cannot change the digits, and the division rounds correctly.
+	scale := math.Pow10(places)
+	if scaled := x * scale; 0 <= places && places <= 22 && math.Abs(scaled) < 1e12 && math.Abs(scaled-math.Floor(scaled)-0.5) > 1e-3 {
+		return roundUp(scaled) / scale
+	}
+	return roundDecimal(ev, args[0], places, "HALF_UP")
+}
+
+func roundUp(x float64) float64 {
+	floor := math.Floor(x)
+	return floor + float64(bit(x-floor >= 0.5))
 }
 
 // roundDecimal rounds a number as it prints, so 2.675 is a tie although its float lies just below.

@@ -58,11 +58,11 @@ func randomExpr(random *rand.Rand, symbol rune, depth int) string {
 	leaves := map[rune]string{
 		'N': "i8;u32;pair.a;day.week;stamp.year;local.hour;local.millisecond;local.ordinalDay;i64;f32;f64;1;-2;0.5;9007199254740992.0;null",
 		'S': "text;view;pair.b;category;'a';'';null",
-		'B': "flag;true;null;day > date('2020-06-01');stamp = datetime('2020-01-01');stamp <= datetime('2020-01-01T00:00:00.5')",
+		'B': "flag;true;date(local) < day;null;day > date('2020-06-01');stamp = datetime('2020-01-01');stamp <= datetime('2020-01-01T00:00:00.5')",
 		'L': "items;[1, 2.0, null];[];range(-4, 12);null",
 	}
 	branches := map[rune]string{
-		'N': "N + N;N - N;N * N;N / N;N % N;-N;abs(N);floor(N);size(S);size(L);coalesce(N, N);case when B then N when B then N end;case S when S then N else N end;reduce(s = N, x in L | s + x);L[i8]",
+		'N': "N + N;N - N;N * N;N / N;N % N;-N;abs(N);floor(N);round(N);round(N, 1);tointeger(N);tofloat(N);size(S);size(L);coalesce(N, N);case when B then N when B then N end;case S when S then N else N end;reduce(s = N, x in L | s + x);L[i8]",
 		'S': "S + S;toupper(S);tolower(S);coalesce(S, S);case when B then S else S end;tostring(N)",
 		'B': "N = N;N <> N;N < N;N >= N;S = S;S <> S;S <= S;S contains S;S =~ 'a.*';B and B;B or B;B xor B;not B;N is null;S is not null;N in L;S in ['a', 'b'];any(x in L where x = N);B = B",
 		'L': "[N, N];[x in L where B | x + N];L + N;L[i8..]",
@@ -100,6 +100,8 @@ func TestBatchesAgreeWithSingleRows(t *testing.T) {
 			row := batch.First + i
 			if scattered {
 				row = random.IntN(rows)
+			}
+			if scattered || seed%2 == 0 {
 				batch.Rows = append(batch.Rows, uint32(row))
 			}
 			one := &expr.Batch{Len: 1}

@@ -68,6 +68,8 @@ type numbers[T number] struct {
 	values []T
 	mask   int
 	valid  kernel.Bitmap // nil when none is null
+	// fresh values were gathered for whoever asked, who may write over them.
+	fresh bool
 }
 
 func (s *numbers[T]) at(i int) T     { return s.values[i&s.mask] }
@@ -158,11 +160,11 @@ func widen[From stored, To number](run *kernel.Run, v *Vector) numbers[To] {
 	array := v.column.Array(run)
 	source, valid := frame.Values[From](array), v.validRows(array)
 	if same, ok := any(source).([]To); ok && v.rows == nil {
-		return numbers[To]{same[v.first:][:v.n], -1, valid}
+		return numbers[To]{values: same[v.first:][:v.n], mask: -1, valid: valid}
 	}
 	values := temporary[To](run, v.n)
 	gatherAs(values, source, v)
-	return numbers[To]{values, -1, valid}
+	return numbers[To]{values: values, mask: -1, valid: valid, fresh: true}
 }
 
 type stored interface {
@@ -242,10 +244,25 @@ func (v *Vector) nearby(run *kernel.Run) *Vector {
 	return gathered
 }
 
+// inOrder drops a choice of consecutive rows, so that they are read in place.
+func (v *Vector) inOrder() *Vector {
+	if v.form != columnForm || len(v.rows) < 2 || v.rows[v.n-1] == kernel.None || int(v.rows[v.n-1])-int(v.rows[0]) != v.n-1 {
+		return v
+	}
+	var differ uint32
+	for i, row := range v.rows {
+		differ |= row - uint32(i) - v.rows[0]
+	}
+	if differ != 0 {
+		return v
+	}
+	return &Vector{n: v.n, kind: v.kind, form: columnForm, column: v.column, first: int(v.rows[0])}
+}
+
 // decoded returns v ready to be read from its column's Array: a dictionary column becomes rows of
 // its dictionary.
 func (v *Vector) decoded(run *kernel.Run) *Vector {
-	if v = v.nearby(run); v.form != columnForm || v.column.Field.Type.ID() != arrow.DICTIONARY {
+	if v = v.nearby(run).inOrder(); v.form != columnForm || v.column.Field.Type.ID() != arrow.DICTIONARY {
 		return v
 	}
 	array := v.column.Array(run)

@@ -10,6 +10,18 @@ import (
 	"github.com/graphistry/libgfql/engine/value"
 )
 
+// ReadsWholeColumn reports whether e, apart from its operands, answers for a row by looking at others.
+func ReadsWholeColumn(e syntax.Expr) bool {
+	switch e := e.(type) {
+	case *syntax.Predicate:
+		return e.Kind == "Duplicated"
+	case *syntax.Function:
+		summarise, _ := summariserOf(e.Name)
+		return summarise != nil
+	}
+	return false
+}
+
 // overTable compiles an operand that is computed for the whole of the scope's table, and so may read no variable.
 func (c compiler) overTable(e syntax.Expr, what string) *node {
 	if c.Table == nil {

@@ -21,14 +21,16 @@ type typedFunc func(ev *evaluation, v *Vector) *Vector
 // orElse returns a function that tries the typed loop first.
 func (typed typedFunc) orElse(boxed vectorFunc) vectorFunc {
 	return func(ev *evaluation, n int, args []*Vector) *Vector {
-		if result := typed(ev, args[0]); result != nil {
-			return result
+		if len(args) == 1 {
+			if result := typed(ev, args[0]); result != nil {
+				return result
+			}
 		}
 		return boxed(ev, n, args)
 	}
 }
 
-// vector defines a function of one argument, as scalar does, that has a typed loop too.
+// vector defines a function, as scalar does, that has a typed loop for when it has one argument.
 func (d definer) vector(names string, signature Signature, typed typedFunc, f scalarFunc) {
 	both := typed.orElse(checked(firstName(names), signature, f))
 	d.special(names, signature, func(c compiler, pos diag.Pos, args []*node) *node {

@@ -35,13 +35,12 @@ func soleTextColumn(test syntax.Expr, table *frame.Table) *frame.Column {
 		case *syntax.Name:
 			column := table.Column(e.Name)
 			sole, pure = column, pure && column != nil && (sole == nil || sole == column)
-		case *syntax.Predicate:
-			pure = pure && e.Kind != "Duplicated"
 		case *syntax.Function:
-			// The pandas methods, which this does not find, are all pure.
+			// The pandas methods, which this does not find, are never volatile.
 			signature, _ := expr.LookupFunction(e.Pos(), e.Name)
 			pure = pure && !signature.Volatile
 		}
+		pure = pure && !expr.ReadsWholeColumn(e)
 		return pure
 	})
 	if !pure || sole == nil || expr.KindOfField(sole.Field) != value.StringKind {

@@ -29,7 +29,7 @@ type Env struct {
 	Strictness expr.Strictness
 	// Edges says, for messages, that the table is the edge table and not the node table.
 	Edges bool
-	// Within holds the rows of the table that exist, or is nil for all. Only Duplicated reads it.
+	// Within holds the rows of the table that exist, or is nil for all. It is as in expr.Scope.
 	Within *kernel.Set
 }
 

@@ -145,3 +145,12 @@ func TestAFilterDescribesItself(t *testing.T) {
 	require.Len(t, plain, 3)
 	assert.Equal(t, Comparison{Column: table.Column("type"), Op: syntax.Eq, Constant: "bot"}, plain[2])
 }
+
+func TestASummaryCountsRowsAndNotDistinctValues(t *testing.T) {
+	isBot := compare("type", syntax.Eq, "bot").Expr
+	share := &syntax.Function{Name: "mean", Args: []syntax.Expr{isBot}}
+	fewBots := &syntax.Binary{Op: syntax.Lt, Left: share, Right: &syntax.Literal{Value: 0.2}}
+	rows, err := passing(kernel.Background(), peopleTable(), Env{}, nil, Test{Expr: fewBots, Dialect: syntax.PandasDialect})
+	require.NoError(t, err)
+	assert.Len(t, rows, people)
+}

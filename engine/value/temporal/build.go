@@ -165,14 +165,12 @@ func (f *fields) clock(base parts, kept int) value.LocalTime {
 }
 
 // Convert returns the parts of an instant that a kind has, as date(x) and its kin do.
-func Convert(kind value.Kind, from value.Value, now time.Time) (value.Value, error) {
-	key := "date"
-	if !hasDate(kind) {
-		key = "time"
-	} else if hasClock(kind) && hasClock(value.KindOf(from)) {
-		key = "datetime"
+func Convert(kind value.Kind, from value.Value) (value.Value, error) {
+	p := split(from)
+	if hasDate(kind) && !p.hasDate || !hasDate(kind) && !p.hasClock {
+		return nil, diag.FunctionArgument.New("%s cannot be made of %s", kind, value.Describe(from))
 	}
-	return Build(kind, value.Map{Keys: []string{key}, Values: []value.Value{from}}, now)
+	return p.as(kind)
 }
 
 // Build makes an instant from named parts, as date({year: 2015}) and its kin do. A null part makes
