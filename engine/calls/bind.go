@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
-	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
@@ -76,10 +76,10 @@ func (b *Bound) String() string {
 }
 
 // Run checks the call against the graph's columns (E301) and runs it. It stops through diag.Abort.
-// strictness says how a filter reads a missing column.
+// env has the parameters and strictness that its filters read.
 // On Graph.Blank it does no work, and gives the columns of its result.
-func (b *Bound) Run(run *kernel.Run, g *graph.Graph, strictness expr.Strictness) *graph.Graph {
-	c := &invocation{arguments: b.args, run: run, graph: g, strictness: strictness}
+func (b *Bound) Run(run *kernel.Run, g *graph.Graph, env filter.Env) *graph.Graph {
+	c := &invocation{arguments: b.args, run: run, graph: g, env: env}
 	if b.call.needsEdges || b.chosen.needsEdges {
 		c.edges()
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -60,7 +61,7 @@ func edgesIn(g *graph.Graph) string { return printed(g.Edges().Selected()) }
 func try(run *kernel.Run, g *graph.Graph, function string, params value.Map) (result *graph.Graph, err error) {
 	defer diag.Catch(&err)
 	bound := diag.Must(Bind(&syntax.Call{Function: function, Params: paramsOf(params, diag.NoPos)}))
-	return bound.Run(run, g, expr.Strict), nil
+	return bound.Run(run, g, filter.Env{}), nil
 }
 
 func called(t *testing.T, g *graph.Graph, function, params string) *graph.Graph {

@@ -39,12 +39,6 @@ func igraphMode(fallback string) param {
 	return param{name: "mode", kind: anyCaseOf("out", "in", "all"), fallback: fallback, doc: "Which edges of a node to follow."}
 }
 
-func anyCaseOf(choices ...string) kind {
-	k := oneOf(choices...)
-	k.allows = func(v value.Value) bool { return slices.Contains(choices, strings.ToLower(v.(string))) }
-	return k
-}
-
 func (x *computation) mode() syntax.Direction {
 	return syntax.Direction(slices.Index([]string{"out", "in", "all"}, strings.ToLower(x.text("mode"))))
 }

@@ -4,7 +4,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/graphistry/libgfql/engine/diag"
-	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -14,9 +14,9 @@ import (
 // invocation is one run of a call on one graph.
 type invocation struct {
 	*arguments
-	run        *kernel.Run
-	graph      *graph.Graph
-	strictness expr.Strictness
+	run   *kernel.Run
+	graph *graph.Graph
+	env   filter.Env
 }
 
 // options returns the arguments of the chosen variant.

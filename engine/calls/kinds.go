@@ -77,6 +77,12 @@ func oneOf(choices ...string) kind {
 	}
 }
 
+func anyCaseOf(choices ...string) kind {
+	k := oneOf(choices...)
+	k.allows = func(v value.Value) bool { return slices.Contains(choices, strings.ToLower(v.(string))) }
+	return k
+}
+
 func (k kind) where(words string, holds func(float64) bool) kind {
 	return kind{name: k.name + " " + words, is: k.is, allows: func(v value.Value) bool {
 		float, _ := value.AsFloat(v)

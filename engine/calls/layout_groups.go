@@ -45,7 +45,7 @@ func (c *invocation) findCommunities(algorithm, params, out string) {
 		c.graph = c.withNodeColumns(integerColumn(c.run, out, layout.Sequence(c.run, c.nodes().Len())))
 		return
 	}
-	c.graph = diag.Must(bindCommunities(c.arguments, algorithm, params, out)).Run(c.run, c.graph, c.strictness)
+	c.graph = diag.Must(bindCommunities(c.arguments, algorithm, params, out)).Run(c.run, c.graph, c.env)
 }
 
 func groupInABoxCall() *spec {

@@ -14,6 +14,7 @@ import (
 	"github.com/graphistry/libgfql/engine/calls/layout/graphviz"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -60,7 +61,7 @@ func laidOut(g *graph.Graph, calls ...string) (_ *graph.Graph, err error) {
 	for _, written := range calls {
 		name, params, _ := strings.Cut(written+" ", " ")
 		entries := diag.Must(value.ParseJSON(run, "{"+params+"}")).(value.Map)
-		g = diag.Must(Bind(&syntax.Call{Function: name, Params: paramsOf(entries, diag.NoPos)})).Run(run, g, expr.Strict)
+		g = diag.Must(Bind(&syntax.Call{Function: name, Params: paramsOf(entries, diag.NoPos)})).Run(run, g, filter.Env{})
 	}
 	return g, nil
 }

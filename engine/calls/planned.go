@@ -45,11 +45,10 @@ func patternCalls() []*spec {
 
 func rowCalls() []*spec {
 	items := param{name: "items", kind: list, required: true, doc: "Each a column, or a pair of a name and an expression."}
-	count := []param{{name: "value", kind: integer.or(number).or(text), required: true, doc: "How many rows: a whole number from 0."}}
-	count[0].kind.name = "an integer"
+	count := []param{{name: "value", kind: kind{name: "an integer from 0", is: anyValue.is}, required: true, doc: "How many rows; it may be a query parameter."}}
 	return []*spec{
 		{name: "rows", doc: "Starts a row pipeline from the result's nodes or edges.", params: []param{
-			{name: "table", kind: oneOf("nodes", "edges"), fallback: "nodes", doc: "Which table."},
+			{name: "table", kind: anyCaseOf("nodes", "edges"), fallback: "nodes", doc: "Which table."},
 			{name: "source", kind: text, doc: "Keep only the rows of the step with this name."},
 		}},
 		{name: "where_rows", doc: "Keeps the rows that pass.", params: []param{
@@ -72,7 +71,7 @@ func rowCalls() []*spec {
 			{name: "subset", kind: listOf(text), doc: "The columns to compare; all if absent."},
 		}},
 		{name: "unwind", doc: "Gives a row for each item of a list.", params: []param{
-			{name: "expr", kind: text.or(list), required: true, doc: "A Cypher expression, or the list itself."},
+			{name: "expr", kind: anyValue, required: true, doc: "A Cypher expression, or the list itself."},
 			{name: "as_", kind: columnName, fallback: "value", doc: "The column for the items."},
 		}},
 		{name: "group_by", doc: "Gives a row for each group of rows with equal keys.", params: []param{

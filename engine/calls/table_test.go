@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/graphistry/libgfql/engine/diag"
-	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -119,8 +119,8 @@ func TestEveryCallWorksOnAwkwardGraphs(t *testing.T) {
 		for shape, g := range graphs {
 			t.Run(name+" on "+shape, func(t *testing.T) {
 				run := kernel.Background()
-				result := call.Run(run, g, expr.Strict)
-				assert.Equal(t, schemaOf(run, call.Run(run, g.Blank(run), expr.Strict)), schemaOf(run, result))
+				result := call.Run(run, g, filter.Env{})
+				assert.Equal(t, schemaOf(run, call.Run(run, g.Blank(run), filter.Env{})), schemaOf(run, result))
 				for _, table := range []*frame.Table{result.Nodes(run).Selected(), result.Edges().Selected()} {
 					for _, column := range table.Columns {
 						assert.Equal(t, table.Len, column.Array(run).Len)
@@ -139,11 +139,11 @@ func TestNullDanglingAndRepeatedIDsChangeNoOtherAnswer(t *testing.T) {
 			continue
 		}
 		run, rows := kernel.Background(), []uint32{kernel.None, 0, 1, 0, 2, 3}
-		answer := func(g *graph.Graph) *frame.Table { return call.Run(run, g, expr.Strict).Nodes(run).Selected() }
+		answer := func(g *graph.Graph) *frame.Table { return call.Run(run, g, filter.Env{}).Nodes(run).Selected() }
 		if call.chosen.output.ofEdges {
 			rows[3] = kernel.None
 			answer = func(g *graph.Graph) *frame.Table {
-				return call.Run(run, g, expr.Strict).Edges().Selected().Without("s", "d")
+				return call.Run(run, g, filter.Env{}).Edges().Selected().Without("s", "d")
 			}
 		}
 		assert.Equal(t, printed(answer(clean).Take(rows)), printed(answer(messy)), name)
@@ -157,7 +157,7 @@ func TestProcedures(t *testing.T) {
 		if err != nil {
 			return "", err
 		}
-		return printed(procedure.Rows(kernel.Background(), procedure.Run(kernel.Background(), g, expr.Strict))), nil
+		return printed(procedure.Rows(kernel.Background(), procedure.Run(kernel.Background(), g, filter.Env{}))), nil
 	}
 	assert.Equal(t, "{'nodeId':['a','b','c'],'degree':[1,2,1],'degree_in':[0,1,1],'degree_out':[1,1,0]}", diag.Must(rows("graphistry.degree")))
 	assert.Equal(t, "{'nodeId':['a','b','c'],'part':[0,0,0]}", diag.Must(rows("graphistry.igraph.clusters", parsed("{'mode':'weak','out_col':'part'}"))))

@@ -110,8 +110,8 @@ func pruneSelfEdges(c *invocation) *graph.Graph {
 
 // passing returns the selected node or edge rows that pass a filter dictionary.
 func (c *invocation) passing(ofEdges bool, dictionary value.Map, pos diag.Pos) *kernel.Set {
-	table := c.edgesOrNodes(ofEdges)
-	env := filter.Env{Strictness: c.strictness, Edges: ofEdges, Within: table.Set(c.run)}
+	table, env := c.edgesOrNodes(ofEdges), c.env
+	env.Edges, env.Within = ofEdges, table.Set(c.run)
 	var tests []filter.Test
 	for _, test := range diag.Must(wire.FilterOf(dictionary, pos)) {
 		tests = append(tests, filter.Test{Expr: test, Dialect: syntax.ChainDialect})

@@ -3,6 +3,7 @@ package plan
 import (
 	"github.com/graphistry/libgfql/engine/calls"
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/wire"
 )
@@ -34,5 +35,5 @@ func (c safelisted) Run(x Execution, in State) State {
 	if x.Dry {
 		g = g.Blank(x.Run)
 	}
-	return trace.finish(x, State{Graph: c.Bound.Run(x.Run, g, x.Strictness)})
+	return trace.finish(x, State{Graph: c.Bound.Run(x.Run, g, filter.Env{Params: x.Params, Strictness: x.Strictness})})
 }

@@ -1,4 +1,4 @@
-"""Cypher's CALL, among other clauses."""
+"""Calls and Cypher's CALL, among other clauses and with parameters."""
 
 import gfql
 import pyarrow as pa
@@ -27,7 +27,8 @@ PARAMS = {"start": "b", "options": {"out_col": "part", "mode": "weak"}}
             {"x": [30, 40, 10]},
         ),
         (
-            "MATCH (p)-->() CALL graphistry.degree() YIELD nodeId, degree WHERE nodeId = p.id RETURN p.age AS age, degree",
+            "MATCH (p)-->() CALL graphistry.degree() YIELD nodeId, degree WHERE nodeId = p.id "
+            "RETURN p.age AS age, degree",
             {"age": [30, 20], "degree": [1, 2]},
         ),
         ("MATCH (p)--() CALL graphistry.degree() YIELD degree RETURN count(*) AS k", {"k": [12]}),
@@ -73,3 +74,8 @@ def test_faults_are_found_without_running(query, reason):
     with pytest.raises(gfql.GFQLError) as raised:
         G.validate(query, PARAMS)
     assert raised.value.reason == reason
+
+
+def test_the_filter_of_a_call_reads_parameters():
+    query = gfql.call("filter_nodes_by_dict", {"filter_dict": {"id": {"type": "Param", "name": "start"}}})
+    assert G.query(query, PARAMS).nodes["age"].to_pylist() == [20]

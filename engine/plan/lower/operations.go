@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/graphistry/libgfql/engine/calls"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/syntax"
@@ -45,32 +46,12 @@ type term struct {
 	aggregate *syntax.Function
 }
 
-// parameters lists those of each operation; the ones before a bar are required.
-func parameters(function string) (required, optional []string) {
-	before, after, _ := strings.Cut(map[string]string{
-		"rows": "|table source", "where_rows": "|filter_dict expr", "select": "items|", "with_": "items|extend", "return_": "items|",
-		"order_by": "keys|", "skip": "value|", "limit": "value|", "distinct": "|subset", "unwind": "expr|as_",
-		"group_by": "keys aggregations|", "drop_cols": "cols|",
-	}[function], "|")
-	return strings.Fields(before), strings.Fields(after)
-}
-
 // ReadOperation checks the parameters of a row operation.
 func ReadOperation(call *syntax.Call) *Operation {
 	o := &Operation{At: call.At, function: call.Function}
-	required, optional := parameters(call.Function)
-	known := slices.Concat(required, optional)
-	for _, name := range required {
-		if !slices.ContainsFunc(call.Params, func(param syntax.Param) bool { return param.Name == name }) {
-			diag.Abort(diag.MissingParameter.At(call.Pos(), "%s needs the parameter %s", call.Function, name))
-		}
-	}
+	diag.Must(calls.Bind(call))
 	for _, param := range call.Params {
-		if !slices.Contains(known, param.Name) {
-			diag.Abort(diag.UnknownParameter.At(param.Pos(), "%s has no parameter %s", call.Function, value.Quote(param.Name)).
-				SuggestNearest(param.Name, known))
-		}
-		if param.Value != nil || slices.Contains(required, param.Name) {
+		if param.Value != nil {
 			o.read(argument{param, call.Function})
 		}
 	}

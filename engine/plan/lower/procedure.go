@@ -6,6 +6,7 @@ import (
 	"github.com/graphistry/libgfql/engine/calls"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/expr/filter"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -31,7 +32,7 @@ func (b *body) procedureCall(call *syntax.ProcedureCall) {
 	b.add(&rows.Procedure{Name: call.Name, Prepare: func(env *rows.Env) func(*graph.Graph) *frame.Table {
 		procedure := BindProcedure(env.Run, call, env.Params)
 		return func(g *graph.Graph) *frame.Table {
-			return yielded(procedure.Rows(env.Run, procedure.Run(env.Run, g, env.Strictness)), yields)
+			return yielded(procedure.Rows(env.Run, procedure.Run(env.Run, g, filter.Env{})), yields)
 		}
 	}})
 	for _, item := range yields {
