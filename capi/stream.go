@@ -63,6 +63,7 @@ func goGraphExport(token C.uintptr_t, which C.gfql_table, cancel C.uintptr_t, sc
 		required(batch, "batch")
 		required(out, "the stream")
 		check(g.Read(contextOf(cancel), engine.Which(which), func(run *kernel.Run, table *frame.Table) {
+			table = g.inputs.WithTrueNotes(table)
 			*schemaID = C.uint64_t(arrowc.SchemaID(table))
 			batches := arrowc.Export(run, table, g.inputs)
 			if *schemaID == known && batches.Len() == 1 {

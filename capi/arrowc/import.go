@@ -37,11 +37,12 @@ type Inputs struct {
 	owner *C.owner
 	spans spans
 	merge sync.Once
+	notes []pandasNote
 }
 
 // NewInputs returns Inputs with one reference.
 func NewInputs() *Inputs {
-	owner := C.owner_new(C.sizeof_struct_ArrowArray + C.sizeof_struct_ArrowSchema)
+	owner := C.owner_new(max(C.sizeof_struct_ArrowArray, C.sizeof_struct_ArrowSchema))
 	if owner == nil {
 		outOfMemory(C.sizeof_owner)
 	}
@@ -184,6 +185,9 @@ func (r *reader) table() *frame.Table {
 	table := &frame.Table{Columns: make([]*frame.Column, len(r.fields)), Len: r.rows, Metadata: r.metadata}
 	for i, field := range r.fields {
 		table.Columns[i] = frame.ImportColumn(field, r.chunks[i])
+	}
+	if text, ok := r.metadata.GetValue(pandasKey); ok {
+		r.inputs.notes = append(r.inputs.notes, pandasNote{text, r.fields})
 	}
 	return table
 }

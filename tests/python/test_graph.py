@@ -24,6 +24,26 @@ def test_every_form_of_query(graph):
         assert (ids(result), result.edges["w"].to_pylist(), result.rows) == ("abc", [1, 2], None)
 
 
+def test_rows(graph):
+    pipeline = [
+        gfql.rows("edges"),
+        gfql.where_rows({"w": gfql.gt(1)}, expr="w < 9"),
+        gfql.with_([("twice", "w * 2")], extend=True),
+        gfql.unwind([1, 1], as_="copy"),
+        gfql.drop_cols(["src"]),
+        gfql.distinct(),
+        gfql.group_by(["dst"], [("edges", "count"), ("total", "sum", "twice")]),
+        gfql.order_by([("total", "asc")]),
+        gfql.skip(1),
+        gfql.limit(5),
+        gfql.return_(["dst", "edges", "total"]),
+    ]
+    cypher = "MATCH ()-[r]->(b {id: $id}) RETURN b.id AS dst, count(*) AS edges, sum(r.w * 2) AS total"
+    for result in (graph.query(pipeline), graph.query(cypher, {"id": "d"})):
+        assert result.rows.to_pylist() == [{"dst": "d", "edges": 2, "total": 14}]
+        assert repr(result).startswith("1 row\n")
+
+
 def test_a_prepared_query_takes_parameters(graph):
     query = gfql.prepare([n({"id": param("seed")}), e_forward(), n()])
     assert [ids(graph.query(query, {"seed": seed})) for seed in "abd"] == ["abc", "bd", ""]

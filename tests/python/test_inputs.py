@@ -37,6 +37,14 @@ def test_pandas_dtypes_come_back():
     assert graph.query([n({"score": isna()})]).nodes["id"].to_pylist() == [2]
 
 
+@pytest.mark.parametrize("cells", [pd.array([1], "Int64"), ["a"], pd.period_range("2024", periods=1, freq="M")])
+def test_a_replaced_column_loses_its_pandas_dtype(cells):
+    graph = gfql.Graph(nodes=pd.DataFrame({"id": [1], "old": cells, "kept": pd.array([1], "Int8")}))
+    with pytest.warns(gfql.GFQLWarning):
+        nodes = graph.query([n(name="old")]).nodes.to_pandas()
+    assert nodes.dtypes.astype(str).to_dict() == {"id": "int64", "kept": "Int8", "old": "bool"}
+
+
 def test_a_named_pandas_index_is_a_column():
     nodes = pd.DataFrame({"id": [5, 6], "x": [1, 2]})
     for frame in (nodes.set_index("id"), nodes.set_index("id", drop=False), nodes.set_index(["id", "x"])):
@@ -46,6 +54,7 @@ def test_a_named_pandas_index_is_a_column():
 def test_pandas_columns_may_be_numbered():
     graph = gfql.Graph(pd.DataFrame([[1, 2], [2, 3]]), source=0, destination=1)
     assert graph.query(ONE_HOP).edges.to_pylist() == [{"0": 1, "1": 2}]
+    assert list(graph.query([e_forward(name="hit")]).to_pandas().edges) == ["0", "1", "hit"]
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="earlier versions write in place")

@@ -11,8 +11,8 @@ import _thread
 import contextlib
 import functools
 import os
-import threading
 from signal import SIGINT, set_wakeup_fd
+from types import BuiltinFunctionType
 from typing import Any
 
 from ._errors import wrong_type
@@ -45,7 +45,9 @@ class _Watcher:
         self.displaced = -1  # the wakeup descriptor that ours stands in for, such as asyncio's
         self._signals, self.descriptor = os.pipe()
         os.set_blocking(self.descriptor, False)
-        _thread.start_new_thread(self._watch, ())
+        # gevent and eventlet would start a coroutine, whose read would block the whole process.
+        if isinstance(_thread.start_new_thread, BuiltinFunctionType):
+            _thread.start_new_thread(self._watch, ())
 
     def _watch(self) -> None:
         while signals := os.read(self._signals, 64):
@@ -58,7 +60,6 @@ class _Watcher:
 
 
 _watcher = functools.cache(_Watcher)
-_main_thread = threading.main_thread()
 
 
 def call_cancellable(
@@ -74,16 +75,17 @@ def call_cancellable(
     """
     if cancel is not None and not isinstance(cancel, CancelToken):
         raise wrong_type("cancel", cancel, "Pass a gfql.CancelToken")
-    if _thread.get_ident() != _main_thread.ident:
-        call(function, *inputs, cancel and cancel._handle, *outputs)
-        return
     watcher, error = _watcher(), Error()
     while True:
-        if watcher.token._cancelled:
-            watcher.token = CancelToken()
-        outer, token = watcher.running, cancel or watcher.token
-        displaced = set_wakeup_fd(watcher.descriptor)
         try:
+            displaced = set_wakeup_fd(watcher.descriptor)
+        except ValueError:  # not the main thread, so no signal is raised here
+            break
+        outer = watcher.running
+        try:
+            if watcher.token._cancelled:
+                watcher.token = CancelToken()
+            token = cancel or watcher.token
             watcher.running = token
             if outer is None:
                 watcher.displaced = displaced
@@ -96,3 +98,4 @@ def call_cancellable(
         failure = error.take()
         if status != CANCELLED or cancel is not None or not repeatable or not token._cancelled:
             raise failure
+    call(function, *inputs, cancel and cancel._handle, *outputs)

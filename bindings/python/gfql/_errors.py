@@ -16,6 +16,9 @@ class Position(int):
         position.line, position.column = line, column
         return position
 
+    def __bool__(self) -> bool:
+        return True  # the first character is a place too
+
     @property
     def offset(self) -> int:
         return int(self)

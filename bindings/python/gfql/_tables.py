@@ -74,6 +74,8 @@ def _from_pandas(frame: Any) -> pa.Table:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if levels:
         frame = frame.reset_index(level=levels)
+    if not all(isinstance(name, str) for name in frame.columns):
+        frame = frame.set_axis([str(name) for name in frame.columns], axis="columns")
     try:
         return pa.Table.from_pandas(frame, preserve_index=False)
     except OverflowError:  # the one failure for which pyarrow names no column
