@@ -1,14 +1,22 @@
 package classifier
 
-import "iter"
+import (
+	"hash/maphash"
+	"iter"
+)
 
 // Map is one of a graph's six collections. It iterates in the order of first insertion.
 type Map[ID comparable, T any] struct {
 	entries []entry[ID, T]
-	// Two indexes, because Go hashes a bare string or integer much faster than a struct.
-	named     map[ID]int
-	anonymous map[int]int
+	// index is an open-addressed table, twice as long as entries has room for. Building a graph is mostly
+	// probing it, and unlike Go's map it grows without reading a key and holds nothing for the collector.
+	index []cell
 }
+
+// cell points at an entry. place counts from 1, so the zero cell is free.
+type cell struct{ hash, place uint32 }
+
+var seed = maphash.MakeSeed()
 
 type entry[ID comparable, T any] struct {
 	key  Key[ID]
@@ -23,8 +31,11 @@ func (m *Map[ID, T]) Get(id ID) (T, bool) { return m.Find(Key[ID]{ID: id}) }
 
 // Find returns the entry with a key, which may be that of an anonymous pattern.
 func (m *Map[ID, T]) Find(key Key[ID]) (item T, found bool) {
-	if slot, found := m.slot(key); found {
-		return m.entries[slot].item, true
+	if m.index == nil {
+		return item, false
+	}
+	if at, _ := m.probe(key); at.place != 0 {
+		return m.entries[at.place-1].item, true
 	}
 	return item, false
 }
@@ -40,33 +51,47 @@ func (m *Map[ID, T]) All() iter.Seq2[Key[ID], T] {
 	}
 }
 
-func (m *Map[ID, T]) slot(key Key[ID]) (slot int, found bool) {
+// probe returns the cell of a key, or the free one where it belongs.
+func (m *Map[ID, T]) probe(key Key[ID]) (at *cell, hash uint32) {
 	if key.Anonymous != 0 {
-		slot, found = m.anonymous[key.Anonymous]
+		hash = uint32(maphash.Comparable(seed, key.Anonymous))
 	} else {
-		slot, found = m.named[key.ID]
+		hash = uint32(maphash.Comparable(seed, key.ID))
 	}
-	return slot, found
+	for i := int(hash); ; i++ {
+		at = &m.index[i&(len(m.index)-1)]
+		if at.place == 0 || at.hash == hash && m.entries[at.place-1].key == key {
+			return at, hash
+		}
+	}
 }
 
 // place returns the entry of a key, adding a zero one if there is none. The pointer lasts until the next call.
 func (m *Map[ID, T]) place(key Key[ID]) (item *T, existed bool) {
-	if slot, found := m.slot(key); found {
-		return &m.entries[slot].item, true
+	if len(m.entries) == cap(m.entries) {
+		m.grow()
 	}
-	if m.entries == nil {
-		m.named, m.anonymous = map[ID]int{}, map[int]int{}
+	at, hash := m.probe(key)
+	if existed = at.place != 0; !existed {
+		m.entries = append(m.entries, entry[ID, T]{key: key})
+		*at = cell{hash, uint32(len(m.entries))}
 	}
-	slot := len(m.entries)
-	if key.Anonymous != 0 {
-		m.anonymous[key.Anonymous] = slot
-	} else {
-		m.named[key.ID] = slot
+	return &m.entries[at.place-1].item, existed
+}
+
+func (m *Map[ID, T]) grow() {
+	room := max(8, 2*len(m.entries))
+	m.entries = append(make([]entry[ID, T], 0, room), m.entries...)
+	index := make([]cell, 2*room)
+	for _, moved := range m.index {
+		if moved.place == 0 {
+			continue
+		}
+		i := int(moved.hash)
+		for index[i&(len(index)-1)].place != 0 {
+			i++
+		}
+		index[i&(len(index)-1)] = moved
 	}
-	if slot == cap(m.entries) {
-		// append grows large slices by a quarter, which copies each of these wide entries five times.
-		m.entries = append(make([]entry[ID, T], 0, max(8, 2*slot)), m.entries...)
-	}
-	m.entries = append(m.entries, entry[ID, T]{key: key})
-	return &m.entries[slot].item, false
+	m.index = index
 }
