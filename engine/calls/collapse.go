@@ -81,7 +81,8 @@ func mergedNodes(run *kernel.Run, g *algo.Graph, matching *kernel.Set, starts []
 	merged = run.Set(g.Nodes)
 	seen.AddAll(starts)
 	merged.AddAll(starts)
-	queue := append(kernel.Scratch[uint32](run, g.Nodes, what)[:0], starts...)
+	queue := kernel.Scratch[uint32](run, g.Nodes, what)
+	queue = queue[:copy(queue, starts)]
 	sources, targets := kernel.Scratch[uint32](run, g.Edges(), what)[:0], kernel.Scratch[uint32](run, g.Edges(), what)[:0]
 	for head := 0; head < len(queue); head++ {
 		run.Poll()

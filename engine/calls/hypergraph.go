@@ -221,8 +221,8 @@ func (h *hyper) nodeTable(entities []*entityColumn) *frame.Table {
 	}
 	nodes = nodes.With(titles.column(h.run, h.text("TITLE"))).With(types.column(h.run, h.text("NODETYPE"))).
 		With(categories.column(h.run, h.text("CATEGORY"))).With(ids.column(h.run, h.text("NODEID")))
-	rows := append(kernel.Make[uint32](h.run, len(kept)+events, "the nodes of a hypergraph")[:0], kept...)
-	return nodes.Take(appendCounting(rows, entityRows, events))
+	rows := kernel.Make[uint32](h.run, len(kept)+events, "the nodes of a hypergraph")
+	return nodes.Take(appendCounting(rows[:copy(rows, kept)], entityRows, events))
 }
 
 func appendCounting(rows []uint32, first, count int) []uint32 {

@@ -232,7 +232,7 @@ func igraphGroupings() []*spec {
 			},
 		}, "", igraphLeiden),
 		nodeLabels(spec{
-			name: "community_label_propagation", doc: "Communities in which each node has the label that most of those pointing at it have.",
+			name: "community_label_propagation", doc: "Communities in which each node has the label that most of those pointing at it have, after at most 200 sweeps.",
 			params: weighted(seedParam("seed"), param{name: "initial", refused: refusedStart}, param{name: "fixed", refused: refusedStart}),
 		}, "", func(x *computation) []uint32 {
 			return labelsOnly(algo.LabelPropagation(x.run, x.asIgraph(), uint64(x.integer("seed"))))

@@ -40,7 +40,7 @@ func (c *invocation) edgesOrNodes(ofEdges bool) *graph.Table {
 }
 
 func (c *invocation) checkColumns(args *arguments) {
-	written := map[[2]any]bool{}
+	written := map[string]bool{}
 	for _, p := range args.params {
 		if p.fields != nil || p.name == "params" && args.nested(p.name) != nil {
 			c.checkColumns(args.nested(p.name))
@@ -56,10 +56,10 @@ func (c *invocation) checkColumns(args *arguments) {
 			case readsEdges:
 				c.requireColumn(c.edges(), "edge", name, pos)
 			default:
-				if written[[2]any{p.kind.role, name}] {
+				if written[name] {
 					diag.Abort(diag.DuplicateName.At(pos, "%s would write the column %s twice", args.owner, value.Quote(name)))
 				}
-				written[[2]any{p.kind.role, name}] = true
+				written[name] = true
 				c.protectKeys(p.kind.role, name, pos)
 			}
 		}

@@ -46,9 +46,8 @@ var (
 	// The names of columns that must exist.
 	nodeColumn = kind{name: "a node column", is: is[string], role: readsNodes}
 	edgeColumn = kind{name: "an edge column", is: is[string], role: readsEdges}
-	// The names of columns to add, which replace any of the same name but never an id column.
+	// newNodeColumn names a column to add, which replaces any of the same name but never the id column.
 	newNodeColumn = kind{name: "a column name", is: is[string], allows: isNamed, role: writesNodes}
-	newEdgeColumn = kind{name: "a column name", is: is[string], allows: isNamed, role: writesEdges}
 )
 
 func is[T any](v value.Value) bool {

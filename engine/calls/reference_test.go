@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,7 +34,7 @@ func referencePage() string {
 		"Every function that `call()` may name. [Calls and algorithms](algorithms.md) shows how to use them.\n" +
 		"`go test ./engine/calls -run Reference -rewrite` writes this page from the table that validates calls.\n\n" +
 		"| Group | Calls |\n|---|---|\n")
-	sections := append(table()[:len(table()):len(table())], section{"Only from Cypher", []*spec{networkxCall()}})
+	sections := slices.Concat(table(), []section{{"Only from Cypher", []*spec{networkxCall()}}})
 	for _, section := range sections {
 		var links []string
 		for _, s := range section.specs {

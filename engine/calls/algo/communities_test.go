@@ -81,3 +81,8 @@ func TestEachPropagatedLabelIsAMajority(t *testing.T) {
 		}
 	})
 }
+
+func TestALabelRunsDownALongPath(t *testing.T) {
+	_, count := LabelPropagation(kernel.Background(), pathGraph(50_000), 1)
+	assert.Equal(t, 1, count)
+}

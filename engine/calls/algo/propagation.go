@@ -1,6 +1,7 @@
 package algo
 
 import (
+	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
@@ -15,9 +16,9 @@ func LabelPropagation(run *kernel.Run, g *Graph, seed uint64) (labels []uint32, 
 	in, random := newMatrix(run, g, syntax.Reverse), newRandom(seed)
 	labels = identity(run, g.Nodes, "communities")
 	votes := newTally(run, g.Nodes)
+	order := upstreamFirst(run, g, shuffled(run, g.Nodes, random))
 	for sweep, settled := 0, false; !settled && sweep < propagationSweeps; sweep++ {
 		settled = true
-		order := shuffled(run, g.Nodes, random)
 		for _, v := range order {
 			run.Poll()
 			for arc := in.Offsets[v]; arc < in.Offsets[v+1]; arc++ {
@@ -37,7 +38,12 @@ func LabelPropagation(run *kernel.Run, g *Graph, seed uint64) (labels []uint32, 
 			}
 			votes.clear()
 		}
-		kernel.Discard(run, order)
 	}
 	return labels, renumber(run, labels, g.Nodes)
+}
+
+// upstreamFirst groups nodes by strong component, so that a label runs down a long path in one sweep.
+func upstreamFirst(run *kernel.Run, g *Graph, order []uint32) []uint32 {
+	components, count := StrongComponents(run, g)
+	return graph.NewAdjacency(run, count, graph.Arcs{From: kernel.Pick(components, order), To: order}).Nodes
 }
