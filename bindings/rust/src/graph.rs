@@ -187,6 +187,29 @@ impl Graph {
         digits.parse().map_err(|_| Error::limit(&format!("there are {digits} paths, more than a u128 holds")))
     }
 
+    /// Draws the graph as `svg` or `png`, with its layout, encodings and marks.
+    pub fn draw(&self, format: &str) -> Result<Vec<u8>> {
+        let (format, cancel) = (c_text(format, "the format")?, CancelToken::raw(&self.cancel));
+        let (mut bytes, mut size) = (ptr::null_mut(), 0);
+        // SAFETY: the handles and text outlive the call, which gives us `size` bytes to free.
+        unsafe {
+            call(|error| {
+                sys::gfql_graph_draw(
+                    self.handle.raw(),
+                    format.as_ptr(),
+                    ptr::null(),
+                    cancel,
+                    &mut bytes,
+                    &mut size,
+                    error,
+                )
+            })?;
+            let picture = std::slice::from_raw_parts(bytes.cast(), size as usize).to_vec();
+            sys::gfql_text_free(bytes);
+            Ok(picture)
+        }
+    }
+
     /// The warnings of the query that made this graph.
     pub fn warnings(&self) -> Result<Vec<Warning>> {
         // SAFETY: the handle is live.

@@ -171,6 +171,15 @@ extern "C" {
         digits: *mut *mut c_char,
         error: *mut gfql_error,
     ) -> gfql_status;
+    pub fn gfql_graph_draw(
+        graph: *mut gfql_graph,
+        format: *const c_char,
+        options: *const c_char,
+        cancel: *mut gfql_cancel,
+        bytes: *mut *mut c_char,
+        size: *mut u64,
+        error: *mut gfql_error,
+    ) -> gfql_status;
     pub fn gfql_stream_schema(
         stream: *mut ArrowArrayStream,
         out: *mut ArrowSchema,

@@ -233,3 +233,9 @@ fn metadata_and_plans() {
     assert!(explain(Options::new().threads(1).device("cpu").optimize(false).track_vars(true)).contains("age"));
     assert_ne!(explain(Options::new()), explain(Options::new().analyze(true)));
 }
+
+#[test]
+fn pictures() {
+    assert!(String::from_utf8(diamond().draw("svg").unwrap()).unwrap().trim_end().ends_with("</svg>"));
+    assert!(diamond().draw("bmp").is_err());
+}
