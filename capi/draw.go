@@ -23,6 +23,6 @@ func goGraphDraw(token C.uintptr_t, format, json *C.char, cancel C.uintptr_t, by
 			defer stop()
 		}
 		drawn := diag.Must(g.Draw(ctx, C.GoString(required(format, "format"))))
-		*bytes, *size = (*C.char)(C.CBytes(append(drawn, 0))), C.uint64_t(len(drawn))
+		*bytes, *size = C.CString(string(drawn)), C.uint64_t(len(drawn))
 	})
 }

@@ -13,7 +13,9 @@ DATA = Path(__file__).with_name("data")
 def main(output: str) -> None:
     graph = gfql.Graph(csv.read_csv(DATA / "payments.csv"), nodes=csv.read_csv(DATA / "accounts.csv"))
     trail = [n({"flagged": True}), e_forward({"amount": gt(5000)}, hops=3), n({"kind": "offshore"})]
-    marked = graph.mark(trail, "on the trail", scope="all").mark(trail[:2], "over 5,000 from a flagged account", scope="all")
+    marked = graph.mark(trail, "on the trail", scope="all").mark(
+        trail[:2], "over 5,000 from a flagged account", scope="all"
+    )
     style = [
         call("layout_igraph", {"layout": "kk"}),
         call("encode_point_color", {"column": "kind"}),

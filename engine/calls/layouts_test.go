@@ -3,7 +3,6 @@ package calls
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -175,7 +174,7 @@ func TestLayoutParametersAreHonoured(t *testing.T) {
 		seen := []string{coordinatesOf(mustLayOut(t, g, fmt.Sprintf(template, "")))}
 		for _, change := range changes {
 			changed := coordinatesOf(mustLayOut(t, g, fmt.Sprintf(template, change)))
-			assert.False(t, slices.Contains(seen, changed), fmt.Sprintf(template, change))
+			assert.NotContainsf(t, seen, changed, template, change)
 			seen = append(seen, changed)
 		}
 	}
