@@ -12,10 +12,14 @@ DATA = Path(__file__).with_name("data")
 
 def main(output: str) -> None:
     graph = gfql.Graph(csv.read_csv(DATA / "payments.csv"), nodes=csv.read_csv(DATA / "accounts.csv"))
-    trail = [n({"flagged": True}), e_forward({"amount": gt(5000)}, hops=3), n({"kind": "offshore"})]
-    marked = graph.mark(trail, "on the trail", scope="all").mark(
-        trail[:2], "over 5,000 from a flagged account", scope="all"
-    )
+    large = {"amount": gt(5000)}
+    trail = [
+        n({"flagged": True}),
+        e_forward(large, hops=2),
+        e_forward(large, destination_node_match={"kind": "offshore"}),
+    ]
+    # A mark goes on nodes or on edges, as the last step is one or the other.
+    marked = graph.mark([*trail, n()], "on the trail", scope="all").mark(trail, "stolen money", scope="all")
     style = [
         call("layout_igraph", {"layout": "kk"}),
         call("encode_point_color", {"column": "kind"}),

@@ -16,6 +16,7 @@ static void bad_handles(void) {
   struct ArrowArrayStream stream = make_stream(1, 0);
   struct ArrowArray batch;
   char *text;
+  uint64_t size;
   CHECK(gfql_graph_free(stale) == GFQL_OK);
   gfql_graph *wrong[] = {NULL, stale, (gfql_graph *)one_hop, (gfql_graph *)&stream, (gfql_graph *)1};
   for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++) {
@@ -26,6 +27,7 @@ static void bad_handles(void) {
     BAD_HANDLE(gfql_graph_export(wrong[i], GFQL_EDGES, NULL, &out, &error));
     BAD_HANDLE(gfql_graph_paths(wrong[i], NULL, NULL, &out, &error));
     BAD_HANDLE(gfql_graph_count_paths(wrong[i], NULL, &text, &error));
+    BAD_HANDLE(gfql_graph_draw(wrong[i], "svg", NULL, NULL, &text, &size, &error));
     BAD_HANDLE(gfql_graph_metadata(wrong[i], &text, &error));
     BAD_HANDLE(gfql_graph_warnings(wrong[i], &text, &error));
     CHECK(!result && !text && !out.release);
@@ -43,6 +45,8 @@ static void bad_handles(void) {
   BAD_ARGUMENT(gfql_run(graph, one_hop, NULL, "{\"threads\": -2}", NULL, &result, &error));
   BAD_ARGUMENT(gfql_run(graph, one_hop, NULL, "threads=2", NULL, &result, &error));
   BAD_ARGUMENT(gfql_graph_export(graph, GFQL_EDGES, NULL, NULL, &error));
+  BAD_ARGUMENT(gfql_graph_draw(graph, NULL, NULL, NULL, &text, &size, &error));
+  BAD_ARGUMENT(gfql_graph_draw(graph, "svg", NULL, NULL, &text, NULL, &error));
   BAD_ARGUMENT(gfql_prepare(NULL, NULL, &error));
   BAD_ARGUMENT(gfql_graph_from_streams(&stream, NULL, keys(), NULL, NULL, &error));
   BAD_ARGUMENT(gfql_graph_export(graph, 7, NULL, &stream, &error));
