@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -312,4 +313,48 @@ func TestRowOrderDependsOnNeitherThreadsNorIndexes(t *testing.T) {
 		want := answer(t, m.build(t), query, engine.Options{Threads: 1})
 		require.Equal(t, want, answer(t, warm, query, engine.Options{Threads: 5}), query)
 	}
+}
+
+func TestOrderByIsAStableSortByValue(t *testing.T) {
+	random := rand.New(rand.NewPCG(0, 6))
+	for _, count := range []int{40, 3000, 40_000} {
+		texts, numbers := make([]string, count), make([]int, count)
+		for i := range texts {
+			texts[i], numbers[i] = "shared "+strings.Repeat("ab", random.IntN(count%7+1))+strconv.Itoa(random.IntN(30)), random.IntN(900)*random.IntN(9)+null
+		}
+		nodes := &frame.Table{Len: count, Columns: []*frame.Column{integers("id", upTo(count)), textColumn("text", texts), integers("v", numbers)}}
+		g, err := engine.NewGraphOfFrames(nodes, nil, engine.Keys{})
+		require.NoError(t, err)
+		// As unsigned, null is the greatest.
+		byNumber := func(a, b int) int { return cmp.Compare(uint(numbers[a]), uint(numbers[b])) }
+		for keys, compare := range map[string]func(a, b int) int{
+			"n.text":                func(a, b int) int { return strings.Compare(texts[a], texts[b]) },
+			"n.text DESC, n.v":      func(a, b int) int { return cmp.Or(strings.Compare(texts[b], texts[a]), byNumber(a, b)) },
+			"n.v DESC":              func(a, b int) int { return byNumber(b, a) },
+			"n.v / 2.0 - 9, n.text": func(a, b int) int { return cmp.Or(byNumber(a, b), strings.Compare(texts[a], texts[b])) },
+		} {
+			var want []string
+			for _, id := range slices.SortedStableFunc(slices.Values(upTo(count)), compare) {
+				want = append(want, strconv.Itoa(id))
+			}
+			require.Equal(t, want, answerRows(t, g, "MATCH (n) RETURN n.id ORDER BY "+keys), keys)
+			require.Equal(t, want[3:33], answerRows(t, g, "MATCH (n) RETURN n.id ORDER BY "+keys+" SKIP 3 LIMIT 30"), keys)
+		}
+	}
+}
+
+func TestGroupsAreCountedInOrderOfFirstAppearance(t *testing.T) {
+	m := randomMultigraph(rand.New(rand.NewPCG(0, 7)), 5000, 70_000, 20)
+	var order []string
+	counts := map[string]int{}
+	for edge, w := range m.w {
+		key := strings.ReplaceAll(fmt.Sprintf("T%d %d %d", w, m.v[m.src[edge]], m.v[m.dst[edge]]), "-1", "null")
+		if counts[key]++; counts[key] == 1 {
+			order = append(order, key)
+		}
+	}
+	for i, key := range order {
+		order[i] += " " + strconv.Itoa(counts[key])
+	}
+	require.Equal(t, order, answerRows(t, m.build(t), "MATCH (a)-[e]->(b) RETURN e.type, a.v, b.v, count(*)", engine.Options{Threads: 3}))
 }

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/graphistry/libgfql/engine/expr"
-	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/value"
 )
@@ -42,13 +41,21 @@ func (d *dictionary) add(v *expr.Vector, graph *expr.Graph) []uint32 {
 		if kind == value.EdgeKind {
 			table = graph.Edges
 		}
-		if table != nil && d.remember(kind, table.Len, func() int { return table.Len }) {
+		if table != nil && d.remember(kind, table.Len) {
 			ids = v.Elements(d.run)
 		}
 	default:
 		column, rows := v.Source(d.run)
-		if column != nil && d.mayEncode(column, kind) && d.remember(column, column.Len(), func() int { return column.Codes(d.run).Count() }) {
-			ids, codes = rows, column.Codes(d.run).Rows
+		if column == nil || column.Len() <= expr.BatchRows {
+			break
+		}
+		// Codes are worth building only for what is slow to hash.
+		encoded := column.PeekCodes()
+		if encoded == nil && !kind.IsNumber() && d.seen*memoOneIn >= column.Len() {
+			encoded = column.Codes(d.run)
+		}
+		if encoded != nil && d.remember(column, encoded.Count()) {
+			ids, codes = rows, encoded.Rows
 		}
 	}
 	numbers := make([]uint32, v.Len())
@@ -56,39 +63,43 @@ func (d *dictionary) add(v *expr.Vector, graph *expr.Graph) []uint32 {
 		d.number(v, numbers, true)
 		return numbers
 	}
-	var missed []uint32
-	memo, null := d.memo, uint32(len(d.memo)-1)
-	place := func(id uint32) uint32 {
-		if id != kernel.None && codes != nil {
-			return codes[id]
-		}
-		return min(id, null)
+	if codes != nil {
+		kernel.Prefetch(codes, ids, 0)
 	}
+	// A value that is new to the memo is marked pending there, so that it is looked up only once.
+	const pending = kernel.None
+	var missed, waiting []uint32
+	memo, null := d.memo, uint32(len(d.memo)-1)
 	for i, id := range ids {
-		if numbers[i] = memo[place(id)] - 1; numbers[i] == kernel.None {
-			missed = append(missed, uint32(i))
+		if id != kernel.None && codes != nil {
+			id = codes[id]
+		}
+		id = min(id, null)
+		known := memo[id]
+		if numbers[i] = known - 1; known+1 > 1 {
+			continue
+		}
+		if numbers[i], waiting = id, append(waiting, uint32(i)); known != pending {
+			memo[id], missed = pending, append(missed, uint32(i))
 		}
 	}
 	if missed != nil {
 		found := make([]uint32, len(missed))
 		d.number(v.Take(d.run, missed), found, true)
 		for i, row := range missed {
-			numbers[row], memo[place(ids[row])] = found[i], found[i]+1
+			memo[numbers[row]] = found[i] + 1
+		}
+		for _, row := range waiting {
+			numbers[row] = memo[numbers[row]] - 1
 		}
 	}
 	return numbers
 }
 
-// mayEncode reports whether a column's codes are worth having: it outlasts a batch, and either has
-// them or holds what is slow to hash.
-func (*dictionary) mayEncode(column *frame.Column, kind value.Kind) bool {
-	return column.Len() > expr.BatchRows && (column.PeekCodes() != nil || !kind.IsNumber())
-}
-
-// remember reports whether the memo is about source, making it so if it is time.
-func (d *dictionary) remember(source any, rows int, size func() int) bool {
-	if d.memo == nil && d.seen*memoOneIn >= rows {
-		d.memo, d.memoOf = kernel.Make[uint32](d.run, size()+1, d.what), source
+// remember reports whether the memo is about source, which has so many values, making it so if it is time.
+func (d *dictionary) remember(source any, size int) bool {
+	if d.memo == nil && d.seen*memoOneIn >= size {
+		d.memo, d.memoOf = kernel.Make[uint32](d.run, size+1, d.what), source
 	}
 	return d.memoOf == source
 }
@@ -226,45 +237,4 @@ func (t *wordTable) grow(run *kernel.Run, what string) {
 		}
 	}
 	run.Refund(kernel.SizeOf[wordSlot](len(old)))
-}
-
-// grouper numbers the distinct rows of some keys from 0, in order of first appearance.
-type grouper struct {
-	graph  *expr.Graph
-	keys   []dictionary
-	tuples *kernel.Tuples // nil for fewer than two keys
-	count  int
-}
-
-func newGrouper(run *kernel.Run, graph *expr.Graph, keys int, what string) *grouper {
-	g := &grouper{graph: graph, keys: make([]dictionary, keys)}
-	for i := range g.keys {
-		g.keys[i].run, g.keys[i].what = run, what
-	}
-	if keys > 1 {
-		g.tuples = kernel.NewTuples(run, keys, what)
-	}
-	return g
-}
-
-// add returns the group of each of n rows, and the rows that are the first of their groups.
-func (g *grouper) add(keys []*expr.Vector, n int) (groups, firsts []uint32) {
-	cols := make([][]uint32, len(keys))
-	for i, key := range keys {
-		cols[i] = g.keys[i].add(key, g.graph)
-	}
-	if len(keys) == 1 {
-		if groups = cols[0]; int(g.keys[0].count) == g.count {
-			return groups, nil
-		}
-	} else if groups = make([]uint32, n); g.tuples != nil {
-		g.tuples.Add(cols, groups)
-	}
-	for row, group := range groups {
-		if int(group) == g.count {
-			firsts = append(firsts, uint32(row))
-			g.count++
-		}
-	}
-	return groups, firsts
 }

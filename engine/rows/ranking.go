@@ -70,15 +70,7 @@ func readKey(run *kernel.Run, v *expr.Vector) sortKey {
 		return byNull(valid)
 	}
 	if at, ok := v.Texts(run); ok {
-		texts := kernel.Make[string](run, v.Len(), sortMemory)
-		for row := range texts {
-			if text, ok := at(row); ok {
-				texts[row], words[row] = text, textWord(text)
-			} else {
-				words[row] = nullWord
-			}
-		}
-		return sortKey{words: words, compare: func(a, b int) int { return strings.Compare(texts[a], texts[b]) }}
+		return textKey(run, words, at)
 	}
 	values := v.Values(run)
 	run.Charge(int64(len(values))*value.BoxBytes, sortMemory)
@@ -100,6 +92,43 @@ func floatWord(float float64) uint64 {
 	default:
 		return word | 1<<63
 	}
+}
+
+// textKey takes each word from where the texts start to differ.
+func textKey(run *kernel.Run, words []uint64, at func(row int) (string, bool)) sortKey {
+	texts, first, longest := kernel.Make[string](run, len(words), sortMemory), true, 0
+	var shared string
+	for row := range texts {
+		if row%kernel.BlockRows == 0 {
+			run.Poll()
+		}
+		text, ok := at(row)
+		if !ok {
+			words[row] = nullWord
+			continue
+		}
+		if texts[row], longest = text, max(longest, len(text)); first {
+			shared, first = text, false
+		}
+		if !strings.HasPrefix(text, shared) {
+			same := 0
+			for same < len(text) && text[same] == shared[same] {
+				same++
+			}
+			shared = shared[:same]
+		}
+	}
+	// A word tells all of a short text, unless that ends in what looks like padding.
+	told := longest <= len(shared)+8
+	for row, text := range texts {
+		if words[row] != nullWord {
+			words[row], told = textWord(text[len(shared):]), told && !strings.HasSuffix(text, "\x00")
+		}
+	}
+	if told {
+		return sortKey{words: words}
+	}
+	return sortKey{words: words, compare: func(a, b int) int { return strings.Compare(texts[a], texts[b]) }}
 }
 
 // textWord is the first eight bytes. UTF-8 has no byte 0xff, so it is never nullWord.
@@ -199,11 +228,12 @@ const sortRun = 1 << 14
 
 // sort sorts runs side by side, then merges them in pairs.
 func (r *ranking) sort(entries []entry) []entry {
-	r.run.Parallel(len(entries), sortRun, func(_, lo, hi int) { slices.SortFunc(entries[lo:hi], r.compare) })
-	if len(entries) <= sortRun {
+	if len(entries) < leastRadix {
+		slices.SortFunc(entries, r.compare)
 		return entries
 	}
 	spare := kernel.Make[entry](r.run, len(entries), sortMemory)
+	r.run.Parallel(len(entries), sortRun, func(_, lo, hi int) { r.sortRun(entries[lo:hi], spare[lo:hi]) })
 	for width := sortRun; width < len(entries); width *= 2 {
 		r.run.Parallel(len(entries), 2*width, func(_, lo, hi int) {
 			middle := min(lo+width, hi)
@@ -214,12 +244,51 @@ func (r *ranking) sort(entries []entry) []entry {
 	return entries
 }
 
+// leastRadix is the fewest entries that repay a radix sort.
+const leastRadix = 256
+
+// sortRun sorts by radix on the bytes in which words differ, then by comparison among equal words.
+func (r *ranking) sortRun(entries, spare []entry) {
+	var differing uint64
+	for _, e := range entries {
+		differing |= e.word ^ entries[0].word
+	}
+	from, to := entries, spare
+	for shift := uint(0); differing>>shift != 0; shift += 8 {
+		if byte(differing>>shift) == 0 {
+			continue
+		}
+		var next [256]int32
+		for _, e := range from {
+			next[byte(e.word>>(shift&63))]++
+		}
+		for digit, at := 0, int32(0); digit < len(next); digit++ {
+			next[digit], at = at, at+next[digit]
+		}
+		for _, e := range from {
+			place := &next[byte(e.word>>(shift&63))]
+			to[*place] = e
+			*place++
+		}
+		from, to = to, from
+	}
+	copy(entries, from)
+	for lo, hi := 0, 0; lo < len(entries); lo = hi {
+		for hi < len(entries) && entries[hi].word == entries[lo].word {
+			hi++
+		}
+		if hi > lo+1 {
+			slices.SortFunc(entries[lo:hi], r.compare)
+		}
+	}
+}
+
 func (r *ranking) merge(out, a, b []entry) {
 	for i := range out {
 		if i%sortRun == 0 {
 			r.run.Poll()
 		}
-		if len(b) == 0 || len(a) > 0 && r.compare(a[0], b[0]) < 0 {
+		if len(b) == 0 || len(a) > 0 && (a[0].word < b[0].word || a[0].word == b[0].word && r.compare(a[0], b[0]) < 0) {
 			out[i], a = a[0], a[1:]
 		} else {
 			out[i], b = b[0], b[1:]

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"runtime"
 	"slices"
 
 	"github.com/graphistry/libgfql/engine/graph"
@@ -9,23 +8,34 @@ import (
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 
-// warm reads the start of each node's list. These loads do not wait for one another, as those in a
-// loop over the lists would, so their cache misses overlap.
-func (l lists) warm(nodes []uint32) {
-	var sum uint32
+// warmRows is how many lists are fetched at a time: they must still be in cache when they are read.
+const warmRows = 64
+
+// warm starts to fetch the lists that a loop over some nodes will read after those from at on, so
+// that their cache misses overlap. The loop calls it every warmRows nodes.
+func (l lists) warm(nodes []uint32, at int, withEdges bool) {
+	if len(nodes) < warmRows/8 {
+		return
+	}
+	ahead := func(steps int) []uint32 {
+		lo := at + steps*warmRows
+		if at == 0 {
+			lo = 0
+		}
+		return nodes[min(lo, len(nodes)):min(at+(steps+1)*warmRows, len(nodes))]
+	}
+	var room [4 * warmRows]uint32
 	for _, part := range l {
-		offsets, far := part.Offsets, part.Nodes
-		for _, node := range nodes {
-			if at := int(offsets[node]); at < len(far) {
-				sum += far[at]
-			}
+		kernel.Prefetch(part.Offsets, ahead(2), 0)
+		ends := room[:0]
+		for _, node := range ahead(1) {
+			ends = append(ends, part.Offsets[node], part.Offsets[node+1])
+		}
+		if kernel.Prefetch(part.Nodes, ends, 0); withEdges {
+			kernel.Prefetch(part.Edges, ends, 0)
 		}
 	}
-	runtime.KeepAlive(sum)
 }
-
-// warmRows is how many lists are warmed at a time: they must still be in cache when they are read.
-const warmRows = 128
 
 // expand follows one edge from each row to a new node.
 func (w *walker) expand(at int, block *Block) bool {
@@ -49,7 +59,7 @@ func (w *walker) expand(at int, block *Block) bool {
 	for row, node := range from {
 		if row%warmRows == 0 {
 			w.run.Poll()
-			arcs.warm(from[row:min(row+warmRows, len(from))])
+			arcs.warm(from, row, gate == nil)
 		}
 		if gate != nil {
 			wanted = gate.at(row, arcs, from)
@@ -118,11 +128,14 @@ func (w *walker) newGate(scope *kernel.Run, h *hop, block *Block) *gate {
 func (g *gate) at(row int, arcs lists, from []uint32) *kernel.Set {
 	if row >= g.until {
 		anchor, spared := g.anchors[row], 0
+		cost := g.arcs.degree(anchor)
 		for g.until = row; g.until < len(g.anchors) && g.anchors[g.until] == anchor; g.until++ {
-			spared += arcs.degree(from[g.until])
+			if markingRatio*spared < cost {
+				spared += arcs.degree(from[g.until])
+			}
 		}
 		g.marks.Clear()
-		if g.marked = g.arcs.degree(anchor) <= markingRatio*spared; g.marked {
+		if g.marked = cost <= markingRatio*spared; g.marked {
 			for _, part := range g.arcs {
 				nodes, _ := part.Of(anchor)
 				g.marks.AddAll(nodes)
@@ -225,6 +238,9 @@ func (w *walker) count(at int, block *Block) bool {
 	rows, weights := make([]uint32, 0, block.Len), make([]int64, 0, block.Len)
 	var taken []uint32
 	for row, node := range from {
+		if row%warmRows == 0 && (nodes != nil || edges != nil || st.clashes != nil) {
+			arcs.warm(from, row, true)
+		}
 		taken = block.AppendEdges(taken[:0], st.clashes, row)
 		var weight int64
 		if nodes == nil && edges == nil && len(taken) == 0 && len(arcs) == 1 {

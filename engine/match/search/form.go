@@ -197,6 +197,11 @@ func (f *form) prepare(alike map[int][]uint32) {
 
 // list emits one part of what is left, with weights that the receiver may change.
 func (f *form) list(part int, emit Emit) bool {
+	if len(f.search.allowed) == 1 && f.factor == 1 {
+		if sole := &f.parts[slices.IndexFunc(f.parts, func(p formPart) bool { return !p.gone })]; sole.weights != nil {
+			return f.listWeighted(sole.weights, part, emit)
+		}
+	}
 	return f.factor == 0 || f.search.Part(part, func(block *Block) bool {
 		var weights []int64
 		for i := range f.parts {
@@ -220,6 +225,22 @@ func (f *form) list(part int, emit Emit) bool {
 	})
 }
 
+// listWeighted is list for one node. It leaves out those whose weight is zero, in the same pass.
+func (f *form) listWeighted(weights []int64, part int, emit Emit) bool {
+	for lo, end := part*scanGrain, min((part+1)*scanGrain, len(weights)); lo < end; lo += BlockRows {
+		all := weights[lo:min(lo+BlockRows, end)]
+		ids, kept, count := make([]uint32, len(all)), make([]int64, len(all)), 0
+		for i, weight := range all {
+			ids[count], kept[count] = uint32(lo+i), weight
+			count += int(uint64(-weight) >> 63)
+		}
+		if count > 0 && !emit(&Block{Len: count, IDs: [][]uint32{ids[:count]}, Weights: kept[:count]}) {
+			return false
+		}
+	}
+	return true
+}
+
 // scaled multiplies weights (nil for ones) by the chosen factors.
 func scaled(weights, factors []int64, chosen []uint32) []int64 {
 	if weights == nil {
@@ -229,54 +250,4 @@ func scaled(weights, factors []int64, chosen []uint32) []int64 {
 		weights[row] = multiply(weights[row], factors[id])
 	}
 	return weights
-}
-
-// bundles stands for the edges of a link: one arc, with a weight, for all that join the same nodes.
-type bundles struct {
-	arcs    graph.Arcs
-	weights []int64
-}
-
-// bundle gathers a link's edges. At a leaf that has look-alikes, the arcs to them all become one,
-// which takes over the leaf's own test and weights.
-func (f *form) bundle(link *formPart, alike map[int][]uint32) {
-	near, far := link.from, link.to
-	if alike[near] != nil {
-		near, far = far, near
-	}
-	first, leaf, nodeCount := alike[far], &f.parts[far], f.topology.NodeCount(f.run)
-	arcs := sharedLists(f.run, f.topology, link.directionFrom(near))
-	b := &bundles{}
-	// place may hold anything: an entry counts only if the arc that it names is the one sought.
-	place := kernel.Scratch[uint32](f.run, nodeCount, countMemory)
-	defer kernel.Discard(f.run, place)
-	for node := range uint32(nodeCount) {
-		if !f.parts[near].set.Allows(node) {
-			continue
-		}
-		f.run.Poll()
-		start, room := len(b.weights), min(arcs.degree(node), nodeCount)
-		b.arcs.From, b.arcs.To = kernel.Grow(f.run, b.arcs.From, room, countMemory), kernel.Grow(f.run, b.arcs.To, room, countMemory)
-		b.weights = kernel.Grow(f.run, b.weights, room, countMemory)
-		arcs.each(node, link.set, func(reached, _ uint32) bool {
-			if !leaf.set.Allows(reached) {
-				return true
-			}
-			weight := int64(1)
-			if first != nil {
-				weight, reached = leaf.weight(reached), first[reached]
-			}
-			if at := int(place[reached]); at >= start && at < len(b.weights) && b.arcs.To[at] == reached {
-				b.weights[at] = add(b.weights[at], weight)
-			} else if weight > 0 {
-				place[reached] = uint32(len(b.weights))
-				b.arcs.From, b.arcs.To, b.weights = append(b.arcs.From, node), append(b.arcs.To, reached), append(b.weights, weight)
-			}
-			return true
-		})
-	}
-	if first != nil {
-		leaf.set, leaf.weights = nil, nil
-	}
-	link.from, link.to, link.set, link.bundles = near, far, nil, b
 }

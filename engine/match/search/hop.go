@@ -41,7 +41,12 @@ type hop struct {
 	near      int
 	direction syntax.Direction
 
+	// feeder, if not nil, is the hop that reaches near.
+	feeder *hop
+
 	whole kernel.Lazy[lists]
+	// own says that whole was built for this hop alone.
+	own   bool
 	scans atomic.Int64
 }
 
@@ -68,7 +73,7 @@ func (h *hop) from(run *kernel.Run, nodes []uint32, depth int) lists {
 	if whole := h.whole.Peek(); whole != nil {
 		return *whole
 	}
-	if depth == syntax.Unbounded || h.indexed() || s.shape.Elements[h.link].Link.bundles != nil ||
+	if depth == syntax.Unbounded || s.wide && depth == 1 || h.indexed() || s.shape.Elements[h.link].Link.bundles != nil ||
 		len(nodes)*ownIndexOneIn > s.nodeCount || h.scans.Add(int64(depth)) > mostScans {
 		return h.everywhere()
 	}
@@ -103,22 +108,49 @@ func (h *hop) index() lists {
 	s, run := h.search, h.search.run
 	link := s.shape.Elements[h.link].Link
 	if link.bundles != nil {
-		arcs := link.bundles.arcs
 		if h.direction == syntax.Reverse {
-			arcs.From, arcs.To = arcs.To, arcs.From
+			return lists{link.bundles.reversed(run)}
 		}
-		return lists{graph.NewAdjacency(run, s.nodeCount, arcs)}
+		return lists{link.bundles.lists}
 	}
 	if !h.indexed() {
 		sweep := graph.Sweep{Edges: s.allowed[h.link].all(), Direction: h.direction}
 		if !link.Trail {
-			sweep.From = s.allowed[h.near].all()
+			sweep.From = h.nearNodes()
 		}
-		if share(sweep.From)*share(sweep.Edges)*ownIndexOneIn < 1 {
+		if h.own = share(sweep.From)*share(sweep.Edges)*ownIndexOneIn < 1; h.own {
 			return lists{graph.NewAdjacency(run, s.nodeCount, s.topology.List(run, sweep))}
 		}
 	}
 	return sharedLists(run, s.topology, h.direction)
+}
+
+// nearNodes returns a set (nil for all) that holds every node from which the hop will be taken.
+func (h *hop) nearNodes() *kernel.Set {
+	s := h.search
+	if h.feeder == nil || h.feeder.whole.Peek() == nil || !h.feeder.own {
+		return s.allowed[h.near].all()
+	}
+	reached := s.run.Set(s.nodeCount)
+	reached.AddAll(h.feeder.everywhere()[0].Nodes)
+	reached.And(s.allowed[h.near].all())
+	return reached
+}
+
+// indexAhead builds the graph's own index now if some expansion will need it, so that no earlier one
+// builds an index for itself first.
+func (s *Search) indexAhead() {
+	reach := share(s.allowed[s.steps[0].element].all())
+	for _, st := range s.steps {
+		if st.kind != expandStep && st.kind != countStep || s.shape.Elements[st.element].Link.bundles != nil {
+			continue
+		}
+		edges := share(s.allowed[st.element].all())
+		if reach*edges*ownIndexOneIn >= 1 {
+			sharedLists(s.run, s.topology, st.hop.direction)
+		}
+		reach = min(reach*edges*float64(s.edgeCount)/float64(s.nodeCount), 1) * share(s.allowed[st.far].all())
+	}
 }
 
 func sharedLists(run *kernel.Run, topology *graph.Topology, direction syntax.Direction) lists {

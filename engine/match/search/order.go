@@ -292,7 +292,11 @@ func (o *orderer) hopOf(link, near int) *hop {
 			return gate
 		}
 	}
-	return o.newHop(link, near)
+	h := o.newHop(link, near)
+	if o.bound[near] && o.steps[o.boundAt[near]].kind == expandStep {
+		h.feeder = o.steps[o.boundAt[near]].hop
+	}
+	return h
 }
 
 // onlyEndsMatter reports whether any trail of a link will do for all that join the same nodes.

@@ -30,6 +30,8 @@ type Search struct {
 	// grain is how many of the first step's candidates make a part.
 	grain int
 
+	// wide is set when all will be listed from many starts, so that each hop is worth an index.
+	wide    bool
 	reduced bool
 	tally   *tally
 	// witnesses, once built, holds the values of the one bound node that have a match.
@@ -111,7 +113,12 @@ func (s *Search) cut() {
 		return
 	}
 	if slices.ContainsFunc(s.steps[1:], func(st step) bool { return st.kind.multiplies() }) {
-		s.grain = min(max(1, len(s.allowed[s.steps[0].element].list())/wantedParts), s.blockRows)
+		starts := len(s.allowed[s.steps[0].element].list())
+		s.grain = min(max(1, starts/wantedParts), s.blockRows)
+		// Each part would scan for its own arcs.
+		if s.wide = starts > mostScans && !s.shape.Wants.Early; s.wide && !s.topology.IsReused(s.run) {
+			s.indexAhead()
+		}
 	}
 }
 

@@ -96,7 +96,7 @@ func (p *pathfinder) spread(f *front) bool {
 	for at := f.frontier; at < last; at++ {
 		if (at-f.frontier)%warmRows == 0 {
 			p.run.Poll()
-			arcs.warm(f.queue[at:min(at+warmRows, last)])
+			arcs.warm(f.queue[f.frontier:last], at-f.frontier, choosy)
 		}
 		node := f.queue[at]
 		for _, part := range arcs {
