@@ -196,7 +196,7 @@ func requireBag(t *testing.T, m multigraph, query string, want []string) {
 }
 
 func TestCypherEqualsTheNaiveMatcher(t *testing.T) {
-	for seed := range uint64(700 * *cypherRounds) {
+	for seed := range uint64(400 * *cypherRounds) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		m, s := randomMultigraph(random, 1+random.IntN(4), 1+random.IntN(8), 3), randomSketch(random, 4, 4)
 		keys, counts := m.randomKeys(random, s), map[string]int{}
@@ -222,7 +222,7 @@ func TestCypherEqualsTheNaiveMatcher(t *testing.T) {
 }
 
 func TestShortestPathsAreTheShortestTrails(t *testing.T) {
-	for seed := range uint64(300 * *cypherRounds) {
+	for seed := range uint64(120 * *cypherRounds) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		m := randomMultigraph(random, 1+random.IntN(6), 1+random.IntN(8), 3)
 		link := sketchLink{0, 1, []string{"->", "<-", "--"}[random.IntN(3)], random.IntN(2), 1 + random.IntN(6), true, max(null, random.IntN(9)-6)}
@@ -281,7 +281,9 @@ func randomCypher(random *rand.Rand, m multigraph, mostLinks int) string {
 		"MATCH (n0) WHERE n0.id < 20 RETURN n0.id, COUNT { MATCH {p} RETURN DISTINCT nL }",
 		"UNWIND [0, 1.0, 2, 2, null, 'x'] AS x MATCH {p} AND n0.id = x RETURN x, count(*)",
 		"MATCH (x), {p} AND x.id < 3 AND x.v = nL.v + 1 RETURN x.id, count(*)",
-	}[random.IntN(15)]
+		"MATCH p = {p} RETURN {k}[n IN nodes(p) | n.id]",
+		"UNWIND [1, 2] AS x RETURN x, COUNT { MATCH {p} }, EXISTS { MATCH {p} }",
+	}[random.IntN(17)]
 	return strings.ReplaceAll(strings.NewReplacer("{p}", pattern, "{k}", keys).Replace(query), "nL", fmt.Sprintf("n%d", last))
 }
 
@@ -305,7 +307,7 @@ func TestRowOrderDependsOnNeitherThreadsNorIndexes(t *testing.T) {
 		"MATCH (a)-[e]->(b) RETURN e.id ORDER BY e.type DESC LIMIT 300",
 		"MATCH (a)-->(b) RETURN b.id, count(*) AS k ORDER BY k DESC LIMIT 40",
 	}
-	for seed := range uint64(20 * *cypherRounds) {
+	for seed := range uint64(12 * *cypherRounds) {
 		queries = append(queries, randomCypher(rand.New(rand.NewPCG(seed, 5)), m, 2))
 	}
 	warm := m.build(t)

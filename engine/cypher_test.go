@@ -180,6 +180,8 @@ func TestBillionsOfMatchesAreCountedInTheMemoryOfTheInput(t *testing.T) {
 	g, within := crowded(t), engine.Options{MemoryLimit: 64 << 20}
 	// 300 * 10,000^2 walks, less the 300 * 34 that take one self-loop twice.
 	assert.Equal(t, "29999989800", answer(t, g, "MATCH (a)-->(b)-->(c) RETURN count(*)", within))
+	assert.Equal(t, "29999989800", answer(t, g, "MATCH p = ()-[*2]->() RETURN count(p)", within))
+	assert.Equal(t, "99999966", answer(t, g, "MATCH (a {id: 0}) RETURN COUNT { (a)-->()-->() }", within))
 	assert.Equal(t, "0 14999994900; 1 14999994900", bag(t, g, "MATCH (a)-->(b)-->(c) RETURN b.v, count(*)", within))
 	assert.Equal(t, "0 0 7499994900; 0 1 7500000000; 1 0 7500000000; 1 1 7499994900", bag(t, g, "MATCH (a)-->(b)-->(c) RETURN a.v, c.v, count(*)", within))
 	assert.Equal(t, "3000 999999660", answer(t, g, "MATCH (a)-->(b)-->(c) WHERE a.id < 10 WITH a, c, count(*) AS k RETURN count(*), sum(k)", within))

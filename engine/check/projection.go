@@ -76,7 +76,7 @@ func (c *checker) items(clause *syntax.Projection, before scope, aggregates bool
 		}
 	}
 	if slices.ContainsFunc(clause.Items, isMixed) {
-		grouped.computed = c.spellings(clause, items, isSimpleKey)
+		grouped.computed = c.spellings(clause, items, syntax.IsSimpleKey)
 	}
 	for i, item := range clause.Items {
 		if syntax.HasAggregate(item.Expr) {
@@ -89,18 +89,6 @@ func (c *checker) items(clause *syntax.Projection, before scope, aggregates bool
 // isMixed reports whether an item computes something from an aggregate.
 func isMixed(item syntax.ProjectionItem) bool {
 	return !syntax.IsAggregate(item.Expr) && syntax.HasAggregate(item.Expr)
-}
-
-// isSimpleKey reports whether e is a variable or a property of one: the only grouping keys that
-// may stand beside an aggregate, since a + b + count(*) need not hold a + b as a part.
-func isSimpleKey(e syntax.Expr) bool {
-	switch e := e.(type) {
-	case *syntax.Name:
-		return true
-	case *syntax.Property:
-		return isSimpleKey(e.Subject)
-	}
-	return false
 }
 
 // spellings returns the shapes of some items by how their expressions are spelled.
@@ -131,7 +119,7 @@ func (c *checker) alreadyComputed(e syntax.Expr, in context) (shape, bool) {
 		}
 	}
 	item, found := in.computed[c.spell(e)]
-	if found && in.besideAggregate && !isSimpleKey(e) && !syntax.HasAggregate(e) {
+	if found && in.besideAggregate && !syntax.IsSimpleKey(e) && !syntax.HasAggregate(e) {
 		diag.Abort(diag.AmbiguousGrouping.At(e.Pos(), "beside an aggregate, a grouping key must be a variable or a property").
 			Suggest("Name the key with AS, and use that name here"))
 	}

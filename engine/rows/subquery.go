@@ -21,7 +21,7 @@ const (
 	Sole
 )
 
-// Subquery is a pipeline that gives one value for each row around it. It starts with an Import.
+// Subquery is a pipeline that gives one value for each row around it. It reads those through an Import.
 type Subquery struct {
 	Outcome  Outcome
 	Pipeline Pipeline
@@ -30,6 +30,8 @@ type Subquery struct {
 	// Batched says that the pipeline treats each row apart and keeps their order, so that it can run
 	// on a whole batch at once. Otherwise it runs once for each row.
 	Batched bool
+	// Constant says that its value is the same for every row.
+	Constant bool
 }
 
 // Import brings in variables from the rows around a subquery. As a first operator it yields those
@@ -69,7 +71,7 @@ func (env *Env) subquery(e syntax.Expr, scope *expr.Scope) (evaluator expr.Evalu
 	inner.outer = scope.Variables
 	source := query.Pipeline.Bind(&inner)
 	kind = [...]value.Kind{value.BoolKind, value.IntKind, value.ListKind, value.AnyKind}[query.Outcome]
-	return func(run *kernel.Run, batch *expr.Batch) *expr.Vector {
+	evaluate := func(run *kernel.Run, batch *expr.Batch) *expr.Vector {
 		outer, results := &Batch{Batch: *batch}, answers{Subquery: query, run: run.Scope(), counts: make([]int64, batch.Len)}
 		if query.Outcome >= Collect {
 			results.values = make([]value.Value, batch.Len)
@@ -86,6 +88,17 @@ func (env *Env) subquery(e syntax.Expr, scope *expr.Scope) (evaluator expr.Evalu
 		}
 		results.run.Close()
 		return results.vector(run)
+	}
+	if !query.Constant {
+		return evaluate, kind, nil
+	}
+	var once kernel.Lazy[value.Value]
+	return func(run *kernel.Run, batch *expr.Batch) *expr.Vector {
+		return expr.Constant(*once.Get(run, func() *value.Value {
+			constant := evaluate(run, &expr.Batch{Len: 1}).Reader(run)(0)
+			env.Run.Charge(value.Size(run, constant), "the value of a subquery")
+			return &constant
+		}), batch.Len)
 	}, kind, nil
 }
 

@@ -19,3 +19,15 @@ func HasAggregate(e Expr) (found bool) {
 	})
 	return found
 }
+
+// IsSimpleKey reports whether e is a variable or a property of one: the only grouping keys that
+// may stand beside an aggregate, since a + b + count(*) need not hold a + b as a part.
+func IsSimpleKey(e Expr) bool {
+	switch e := e.(type) {
+	case *Name:
+		return true
+	case *Property:
+		return IsSimpleKey(e.Subject)
+	}
+	return false
+}

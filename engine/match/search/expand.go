@@ -228,64 +228,6 @@ func (l lists) sortedArcs(run *kernel.Run, sorted []uint64, node uint32) []uint6
 	return sorted
 }
 
-// count weighs each row by the number of ways to follow one more edge, without listing them.
-func (w *walker) count(at int, block *Block) bool {
-	st, scope := &w.steps[at], w.run.Scope()
-	from := block.IDs[st.near]
-	arcs := st.hop.from(scope, from, 1)
-	nodes, edges := w.allowedAround(scope, st, arcs, from)
-	enough := w.shape.Wants.Distinct
-	rows, weights := make([]uint32, 0, block.Len), make([]int64, 0, block.Len)
-	var taken []uint32
-	for row, node := range from {
-		if row%warmRows == 0 && (nodes != nil || edges != nil || st.clashes != nil) {
-			arcs.warm(from, row, true)
-		}
-		taken = block.AppendEdges(taken[:0], st.clashes, row)
-		var weight int64
-		if nodes == nil && edges == nil && len(taken) == 0 && len(arcs) == 1 {
-			weight = int64(arcs.degree(node))
-		} else {
-			w.run.Poll()
-			arcs.each(node, edges, func(far, edge uint32) bool {
-				if nodes.Allows(far) && !slices.Contains(taken, edge) {
-					weight++
-				}
-				return !enough || weight == 0
-			})
-		}
-		if weight > 0 {
-			rows, weights = append(rows, uint32(row)), append(weights, weight)
-		}
-	}
-	scope.Close()
-	counted := block.take(rows, w.lastUse, at)
-	if !enough {
-		counted.Weights = weights
-	}
-	return w.forward(at, counted)
-}
-
-// allowedAround returns sets that are right about the far nodes and the edges around some nodes.
-func (w *walker) allowedAround(scope *kernel.Run, st *step, arcs lists, from []uint32) (nodes, edges *kernel.Set) {
-	nodes, nodesExact := w.allowed[st.far].known()
-	edges, edgesExact := w.allowed[st.element].known()
-	if nodesExact && edgesExact {
-		return nodes, edges
-	}
-	var fars, rows []uint32
-	for _, node := range from {
-		if len(rows)+arcs.degree(node) > BlockRows {
-			return w.allowed[st.far].all(), w.allowed[st.element].all()
-		}
-		for _, part := range arcs {
-			reached, by := part.Of(node)
-			fars, rows = append(fars, reached...), append(rows, by...)
-		}
-	}
-	return w.allowed[st.far].among(scope, fars), w.allowed[st.element].among(scope, rows)
-}
-
 // bindEnds finds the ends of a bound edge: both ways round, if the link has no direction.
 func (w *walker) bindEnds(at int, block *Block) bool {
 	st, ends := &w.steps[at], w.topology.Ends(w.run)

@@ -132,7 +132,7 @@ func (s *Search) witnessesOf(node int, path []int) *kernel.Set {
 // answerByReducing replaces the search by a scan of the one node that is read, if that is exact.
 func (s *Search) answerByReducing() bool {
 	node, path := s.soleWitness()
-	if node < 0 || s.shape.Wants.Early || !s.hasTrail() {
+	if node < 0 || !s.hasTrail() {
 		return false
 	}
 	s.restrict(node, s.witnessesOf(node, path))

@@ -38,14 +38,14 @@ const (
 	countMemory = "the counts of matches"
 	// A tally reads every edge, but far faster than listing would make a row.
 	tallyOneIn = 32
-	// Bundling the edges of a cycle pays only when there are this many walks for each edge.
+	// For a cycle, or a consumer that may stop early, it pays only with this many walks for each edge.
 	crowded = 32
 )
 
 // tallyIfItPays returns a finished tally, or nil if listing from start is the better way.
 func (s *Search) tallyIfItPays(start int) *tally {
 	wants := s.shape.Wants
-	if !wants.Weights && !wants.Distinct || wants.Early || s.hasTrail() || len(s.shape.Joins) > 0 || start < 0 {
+	if !wants.Weights && !wants.Distinct || s.hasTrail() || len(s.shape.Joins) > 0 || start < 0 {
 		return nil
 	}
 	var links []int
@@ -58,7 +58,8 @@ func (s *Search) tallyIfItPays(start int) *tally {
 			walks *= max(1, degree)
 		}
 	}
-	if len(links) > 0 && walks*tallyOneIn < float64(s.edgeCount) || len(links) > maxTalliedLinks {
+	isCrowded := walks > crowded*float64(s.edgeCount)
+	if len(links) > 0 && walks*tallyOneIn < float64(s.edgeCount) || len(links) > maxTalliedLinks || wants.Early && !isCrowded {
 		return nil
 	}
 	t := &tally{Search: s}
@@ -69,7 +70,7 @@ func (s *Search) tallyIfItPays(start int) *tally {
 	t.main = t.newForm(links, nil, needed)
 	unread := slices.ContainsFunc(links, func(link int) bool { return !needed[link] })
 	cyclic := len(links) >= len(s.shape.Elements)-len(links)
-	if !t.main.folds() && (len(links) < 2 || !unread || cyclic && walks < crowded*float64(s.edgeCount)) {
+	if !t.main.folds() && (len(links) < 2 || !unread || cyclic && !isCrowded) {
 		return nil
 	}
 	mergers, ok := t.mergers(links)

@@ -23,6 +23,8 @@ type planner struct {
 	Plan
 	rewrite bool
 	hidden  int
+	// marksHidden says that anonymous elements are read too.
+	marksHidden bool
 }
 
 // hide returns a fresh name that no query can spell.
@@ -56,7 +58,7 @@ func (b *body) declare(name string) {
 	}
 }
 
-// start begins a query, or with imported not nil a subquery.
+// start begins a query, or a subquery that reads some variables of the rows around it.
 func (p *planner) start(imported []string) *body {
 	b := &body{planner: p, scope: imported, imported: imported}
 	if imported != nil {
@@ -142,7 +144,7 @@ const mostMarkings = 16
 // Subgraph plans the MATCH clauses of a GRAPH { }.
 func Subgraph(clauses []syntax.Clause, rewrite bool) []Marking {
 	plan := func(choose func(all []string) []string) (marking Marking, apart bool) {
-		p := &planner{rewrite: rewrite}
+		p := &planner{rewrite: rewrite, marksHidden: true}
 		b := p.start(nil).clauses(clauses)
 		var all []string
 		links := 0

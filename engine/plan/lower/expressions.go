@@ -67,13 +67,13 @@ const shortestVariable = syntax.HiddenPrefix + "path"
 func (p *planner) subquery(e syntax.Expr, query *syntax.Union, scope []string) {
 	mentioned := map[string]bool{}
 	eachName(e, func(name string) { mentioned[name] = true })
-	imported := []string{}
+	var imported []string
 	for _, name := range scope {
 		if mentioned[name] && !syntax.IsHidden(name) {
 			imported, mentioned[name] = append(imported, name), false
 		}
 	}
-	b, planned, wanted := p.union(query, imported), &rows.Subquery{Imports: imported}, wholly()
+	b, planned, wanted := p.union(query, imported), &rows.Subquery{Imports: imported, Constant: p.rewrite && imported == nil && !isRandom(e)}, wholly()
 	var yield syntax.Expr
 	switch e := e.(type) {
 	case *syntax.Exists:
@@ -191,6 +191,14 @@ func isRandom(e syntax.Expr) (random bool) {
 		random = random || ok && (function.Name == "rand" || function.Name == "randomuuid")
 	})
 	return random
+}
+
+func hasSubquery(e syntax.Expr) (found bool) {
+	syntax.Walk(e, func(part syntax.Expr) bool {
+		found = found || queryOf(part) != nil
+		return !found
+	})
+	return found
 }
 
 // reads holds the variables that something reads, each with the properties that are all it reads of

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/graphistry/libgfql/engine/match/search"
 	"github.com/graphistry/libgfql/engine/rows"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
@@ -14,8 +15,9 @@ import (
 // After them, demand tells each Match what its consumer can do without. That lets the search choose,
 // from the data, where to start and whether to reduce, intersect, stop early or count by weights.
 var passes = [...]func(*planner, rows.Pipeline) rows.Pipeline{
-	(*planner).mergeFilters, // first, so that the next two see its conditions
+	(*planner).mergeFilters, // first, so that the others see its conditions
 	(*planner).pushFilters,
+	(*planner).unrollTrails, // after the filters of each trail are known
 	(*planner).findJoins,
 	(*planner).fuseTopK,
 	(*planner).countRows,
@@ -76,13 +78,58 @@ func (p *planner) matchBefore(pipeline rows.Pipeline, e syntax.Expr) *rows.Match
 	return nil
 }
 
+// mostUnrolled is the longest trail that is spelled out as single edges.
+const mostUnrolled = 4
+
+// unrollTrails turns ()-[*2]->() into ()-->()-->(), whose matches can be counted without listing them.
+func (p *planner) unrollTrails(pipeline rows.Pipeline) rows.Pipeline {
+	for m := range matches(pipeline) {
+		read := reads{}
+		for _, condition := range m.Conditions {
+			p.note(read, condition.Expr)
+		}
+		for i, element := range m.Elements {
+			link := element.Link
+			if _, isRead := read[element.Name]; isRead || p.marksHidden || !syntax.IsHidden(element.Name) || element.Through != nil ||
+				link == nil || !link.Trail || link.Shortest != syntax.EveryPath {
+				continue
+			}
+			if hops := link.Hops.Max; hops == link.Hops.Min && hops > 0 && hops <= mostUnrolled && len(m.Elements)+2*hops <= search.MaxElements {
+				p.unroll(m, i)
+			}
+		}
+	}
+	return pipeline
+}
+
+func (p *planner) unroll(m *rows.Match, position int) {
+	edge, trail := m.Elements[position], *m.Elements[position].Link
+	edge.Single = true
+	links, from := []int{position}, trail.From
+	for hop := 1; ; hop++ {
+		link := &search.Link{From: from, To: trail.To, Direction: trail.Direction, Hops: syntax.OneHop, Types: trail.Types}
+		edge.Link, edge.Name = link, p.hide("e")
+		if m.Elements[links[hop-1]] = edge; hop == trail.Hops.Max {
+			break
+		}
+		from = len(m.Elements)
+		link.To, links = from, append(links, from+1)
+		m.Elements = append(m.Elements, rows.Element{Name: p.hide("n"), Pos: edge.Pos}, rows.Element{})
+	}
+	for i, path := range m.Paths {
+		if at := slices.Index(path.Links, position); at >= 0 {
+			m.Paths[i].Links = slices.Replace(path.Links, at, at+1, links...)
+		}
+	}
+}
+
 // findJoins notes each equality that has one element on one side, and only others on the other.
 // If the search comes to that element with no edge to follow, it looks it up by hash.
 func (p *planner) findJoins(pipeline rows.Pipeline) rows.Pipeline {
 	for m := range matches(pipeline) {
 		for _, condition := range m.Conditions {
 			equality, ok := condition.Expr.(*syntax.Binary)
-			if !ok || equality.Op != syntax.Eq || isRandom(equality) {
+			if !ok || equality.Op != syntax.Eq || isRandom(equality) || hasSubquery(equality) {
 				continue
 			}
 			left, right := p.operand(m, equality.Left), p.operand(m, equality.Right)

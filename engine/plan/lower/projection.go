@@ -13,8 +13,10 @@ func (b *body) projection(clause *syntax.Projection) {
 	if aggregates := slices.ContainsFunc(items, func(item rows.Item) bool { return syntax.HasAggregate(item.Expr) }); aggregates || clause.Distinct {
 		g := newGrouping(b, items)
 		for i := range items {
+			g.onlySimple = syntax.HasAggregate(items[i].Expr)
 			items[i].Expr = g.lift(items[i].Expr, nil)
 		}
+		g.onlySimple = false
 		for i := range order {
 			order[i].Expr = g.lift(order[i].Expr, nil)
 		}
@@ -91,6 +93,8 @@ type grouping struct {
 	keys, calls []rows.Item
 	// named holds the variable of each key and aggregate, by its spelling.
 	named map[string]string
+	// onlySimple spares spelling what cannot be a key: beside an aggregate, all but variables and properties.
+	onlySimple bool
 }
 
 func newGrouping(b *body, items []rows.Item) *grouping {
@@ -111,8 +115,11 @@ func newGrouping(b *body, items []rows.Item) *grouping {
 // lift replaces the keys and aggregates within e by their variables. Within a comprehension, what
 // reads one of its own variables only looks like a key.
 func (g *grouping) lift(e syntax.Expr, own []string) syntax.Expr {
-	spelling, shadowed := syntax.Format(e), false
-	if own != nil && !syntax.IsAggregate(e) {
+	spelling, shadowed := "", false
+	if !g.onlySimple || syntax.IsSimpleKey(e) || syntax.IsAggregate(e) {
+		spelling = syntax.Format(e)
+	}
+	if own != nil && g.named[spelling] != "" && !syntax.IsAggregate(e) {
 		eachName(e, func(name string) { shadowed = shadowed || slices.Contains(own, name) })
 	}
 	if g.named[spelling] == "" && syntax.IsAggregate(e) {
