@@ -46,8 +46,8 @@ func NewAdjacency(run *kernel.Run, nodeCount int, arcs Arcs) *Adjacency {
 	build := adjacencyBuild{
 		Adjacency: &Adjacency{
 			Offsets: kernel.Make[uint32](run, nodeCount+1, what),
-			Nodes:   kernel.Make[uint32](run, count, what),
-			Edges:   kernel.Make[uint32](run, count, what),
+			Nodes:   kernel.MakeRaw[uint32](run, count, what),
+			Edges:   kernel.MakeRaw[uint32](run, count, what),
 		},
 		within: kernel.Scratch[uint16](run, count, what),
 		shift:  uint(min(max(bits.Len(uint(nodeCount))-bucketBits, 0), maxWithinBits)),

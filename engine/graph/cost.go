@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
@@ -12,6 +13,7 @@ import (
 const (
 	costListEdge      = 8  // reading the ends of one edge of a sparse set
 	costLookUp        = 24 // finding both ends of one edge by id
+	costSieveID       = 2  // testing one edge by id
 	costPushNode      = 24
 	costPushArc       = 4
 	costIndexEdge     = 20     // one edge's share of building adjacency
@@ -64,17 +66,27 @@ func (t *Topology) pushCost(run *kernel.Run, p pass, limit int) int {
 	return nodes*costPushNode + t.degreeSum(run, p.From, nodes, p.near)*costPushArc
 }
 
-// degreeSum returns how many edges have their given end in a set: exactly with adjacency, else on average.
+// degreeSamples is about how many nodes of a large set have their degrees read.
+const degreeSamples = 512
+
+// degreeSum estimates how many edges have their given end in a set of so many nodes.
 func (t *Topology) degreeSum(run *kernel.Run, set *kernel.Set, count int, end End) int {
-	adjacency := t.adjacency[end].Peek()
-	if adjacency == nil || count > kernel.MorselRows/4 {
-		return int(float64(t.EdgeCount()) * float64(count) / float64(max(1, t.NodeCount(run))))
+	adjacency, sum, sampled := t.adjacency[end].Peek(), 0, 0
+	if adjacency != nil && count <= 2*degreeSamples {
+		for node := range set.All() {
+			sum += adjacency.Degree(node)
+		}
+		return sum
 	}
-	sum := 0
-	for node := range set.All() {
-		sum += adjacency.Degree(node)
+	for i := 0; adjacency != nil && i < len(set.Bits); i += count / degreeSamples {
+		for word := set.Bits[i]; word != 0; word &= word - 1 {
+			sum, sampled = sum+adjacency.Degree(uint32(i<<6+bits.TrailingZeros64(word))), sampled+1
+		}
 	}
-	return sum
+	if sampled == 0 {
+		sum, sampled = t.EdgeCount(), max(1, t.NodeCount(run))
+	}
+	return int(float64(sum) * float64(count) / float64(sampled))
 }
 
 // EstimateArcs guesses how many arcs leave a set of nodes in a direction.

@@ -67,6 +67,11 @@ func (c *endColumn) sieve(run *kernel.Run, nodes *kernel.Set, count int) sieve {
 	if c.codes != nil || c.ids.isText != known.isText || c.ids.isText && c.ids.valid.Bytes != nil {
 		return nil
 	}
+	if count == 1 && !known.isText {
+		for node := range nodes.All() {
+			return equalTo(c.ids.words, known.words[node])
+		}
+	}
 	bloom := kernel.NewBloom(run, count)
 	for node := range nodes.All() {
 		if known.isNull(node) {
@@ -85,6 +90,14 @@ func (c *endColumn) sieve(run *kernel.Run, nodes *kernel.Set, count int) sieve {
 		var prints [kernel.BlockRows]int64
 		fingerprints(&c.ids.text, lo, prints[:hi-lo])
 		bloom.Keep(edges, prints[:hi-lo])
+	}
+}
+
+func equalTo(words []int64, wanted int64) sieve {
+	return func(edges kernel.Bitmap, lo, hi int) {
+		var equal [kernel.BlockRows / 64]uint64
+		kernel.InRange(equal[:], kernel.Cast[uint64](words[lo:hi]), uint64(wanted), uint64(wanted))
+		edges.And(equal[:])
 	}
 }
 

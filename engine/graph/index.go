@@ -37,6 +37,7 @@ const (
 	// A part has at least 2^leastPartBits slots, so that one on average half full is never full.
 	leastPartBits = 15
 	mostParts     = 8
+	tagPadding    = 7 // as kernel.FindTags needs
 )
 
 func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
@@ -44,13 +45,14 @@ func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
 	partBits := max(slotBits-bits.Len(uint(min(run.Threads(), mostParts)-1)), min(slotBits, leastPartBits))
 	index := &idIndex{
 		ids:      nodeIDs,
-		slots:    kernel.Make[uint32](run, 1<<slotBits, whatIndexIs),
+		slots:    kernel.MakeRaw[uint32](run, 1<<slotBits+tagPadding, whatIndexIs),
 		partMask: 1<<partBits - 1,
 		rowMask:  1<<bits.Len(uint(nodeIDs.count)) - 1,
 		shift:    uint(64 - slotBits),
 		wordSeed: rand.Uint64(),
 		textSeed: maphash.MakeSeed(),
 	}
+	clear(index.slots[1<<slotBits:])
 	hashes := kernel.Scratch[uint64](run, nodeIDs.count, whatIndexIs)
 	run.Parallel(len(hashes), 4*kernel.BlockRows, func(_, lo, hi int) {
 		forBatches(lo, hi, func(rows []uint32) { index.hashAll(nodeIDs, rows, hashes[rows[0]:]) })
@@ -112,34 +114,64 @@ func (x *idIndex) equal(node uint32, column *ids, row uint32) bool {
 
 func (x *idIndex) next(at uint32) uint32 { return at&^x.partMask | (at+1)&x.partMask }
 
-// buildPart inserts, in row order, the ids whose slots lie in the part that starts at first.
+// buildPart inserts the ids whose slots lie in the part that starts at first.
+//
+// Most ids have their home slot to themselves. So all are written there blind, the first row last,
+// and only those that were overwritten go on to probe.
 func (x *idIndex) buildPart(run *kernel.Run, first uint32, hashes []uint64) (fresh, repeats int) {
-	// Writing first maps fresh pages once. Reading first would map them twice, and stall every thread.
-	clear(x.slots[first:][:x.partMask+1])
-	var rows [kernel.BlockRows]uint32
-	shift := x.shift & 63
-	for lo := 0; lo < len(hashes); lo += len(rows) {
+	part, rowMask := x.slots[first:][:x.partMask+1], x.rowMask
+	clear(part)
+	var rows, homes, held [kernel.BlockRows]uint32
+	var marks [kernel.BlockRows / 64]uint64
+	// ours lists the rows of a block that belong in this part, and fills in their homes.
+	ours := func(lo int) []uint32 {
 		run.Poll()
-		ours := 0
-		for i, hash := range hashes[lo:min(lo+len(rows), len(hashes))] {
-			rows[ours%len(rows)] = uint32(lo + i)
-			if uint32(hash>>shift)-first <= x.partMask {
-				ours++
-			}
+		block := hashes[lo:min(lo+kernel.BlockRows, len(hashes))]
+		for i, hash := range block {
+			homes[i] = uint32(hash>>(x.shift&63)) - first
 		}
-		for _, row := range rows[:ours] {
-			if x.ids.isNull(row) {
-				continue
-			}
+		mine := kernel.Bitmap(marks[:kernel.Words(len(block))])
+		kernel.InRange(mine, homes[:len(block)], 0, x.partMask)
+		for i := 0; x.ids.valid.Bytes != nil && i < len(mine); i++ {
+			mine[i] &= x.ids.valid.Word(lo + i<<6)
+		}
+		kernel.Compress(homes[:len(block)], mine)
+		return mine.AppendOnes(rows[:0], uint32(lo))
+	}
+	for lo := (len(hashes) - 1) / kernel.BlockRows * kernel.BlockRows; lo >= 0; lo -= kernel.BlockRows {
+		listed := ours(lo)
+		for i, row := range listed {
+			held[i] = uint32(hashes[row])&^rowMask | (row + 1)
+		}
+		scatterBackwards(part, homes[:len(listed)], held[:len(listed)])
+		fresh += len(listed)
+	}
+	for lo := 0; lo < len(hashes); lo += kernel.BlockRows {
+		listed := ours(lo)
+		for i, row := range listed {
+			held[i] = part[homes[i]]&rowMask - 1 - row
+		}
+		kernel.InRange(marks[:], held[:len(listed)], 1, kernel.None)
+		for _, row := range listed[:kernel.Compress(listed, marks[:])] {
 			if at, node := x.probe(x.ids, row, hashes[row]); node != kernel.None {
 				repeats++
 			} else {
-				x.slots[at] = uint32(hashes[row])&^x.rowMask | (row + 1)
-				fresh++
+				x.slots[at] = uint32(hashes[row])&^rowMask | (row + 1)
 			}
 		}
 	}
-	return fresh, repeats
+	return fresh - repeats, repeats
+}
+
+func scatterBackwards(into, places, values []uint32) {
+	i := len(places)
+	for ; i >= 4; i -= 4 {
+		at, from := (*[4]uint32)(places[i-4:]), (*[4]uint32)(values[i-4:])
+		into[at[3]], into[at[2]], into[at[1]], into[at[0]] = from[3], from[2], from[1], from[0]
+	}
+	for i--; i >= 0; i-- {
+		into[places[i]] = values[i]
+	}
 }
 
 // probe returns the node with the id in a row of a column, or kernel.None and the slot where it belongs.
@@ -169,20 +201,13 @@ func (x *idIndex) find(column *ids, rows, nodes []uint32) {
 	}
 }
 
-// guess stores for each hash the first node with its tag, or else any node.
+// guess stores for each hash the node that its tag suggests, or else any node.
 func (x *idIndex) guess(hashes []uint64, nodes []uint32) {
-	slots, rowMask := x.slots, x.rowMask
 	for i, hash := range hashes {
 		nodes[i] = uint32(hash >> (x.shift & 63))
 	}
-	kernel.Prefetch(slots, nodes, 0)
-	for i, at := range nodes {
-		tag := uint32(hashes[i]) &^ rowMask
-		for slots[at]^tag > rowMask && slots[at] != 0 {
-			at = x.next(at)
-		}
-		nodes[i] = max(slots[at]&rowMask, 1) - 1
-	}
+	kernel.Prefetch(x.slots, nodes, 0)
+	kernel.FindTags(nodes, hashes, x.slots, x.rowMask)
 }
 
 // confirm replaces each wrong guess by the right node.

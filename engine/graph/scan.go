@@ -42,7 +42,7 @@ func (t *Topology) scan(run *kernel.Run, p pass, candidates int) {
 	cost := min(edges, candidates*costListEdge) + lookUps*costListEdge
 	if s.ends == nil {
 		cost += lookUps * costLookUp
-		t.spentWithoutEnds.Add(int64(min(edges, candidates*costListEdge)))
+		t.spentWithoutEnds.Add(int64(min(edges*costSieveID, candidates*costListEdge)))
 	}
 	blocks := (edges + kernel.BlockRows - 1) / kernel.BlockRows
 	run.Parallel(edges, max(4, grainFor(blocks, cost))*kernel.BlockRows, s.scanMorsel)
@@ -117,7 +117,9 @@ func (s *scanner) resolve(arcs Arcs) Arcs {
 	}
 	s.topology.spentWithoutEnds.Add(int64(len(arcs.Edges)) * costLookUp)
 	s.columns[0].find(arcs.Edges, arcs.From)
-	arcs = arcs.Keep(func(i int) bool { return arcs.From[i] != kernel.None && s.From.Allows(arcs.From[i]) })
+	arcs = arcs.keepFound(arcs.From)
+	arcs = arcs.keepIn(s.From, arcs.From)
 	s.columns[1].find(arcs.Edges, arcs.To)
-	return arcs.Keep(func(i int) bool { return arcs.To[i] != kernel.None && s.To.Allows(arcs.To[i]) })
+	arcs = arcs.keepFound(arcs.To)
+	return arcs.keepIn(s.To, arcs.To)
 }

@@ -121,32 +121,42 @@ func (b *batchBuffer) arcs(count int) Arcs {
 	return Arcs{Edges: b.edges[:count], From: b.from[:count], To: b.to[:count]}
 }
 
-// Keep moves the arcs that pass a test to the front, and returns them. The test of arc i may read
-// arc i, but no earlier one.
-func (a Arcs) Keep(test func(i int) bool) Arcs {
-	kept := 0
-	for i := range a.Edges {
-		passes := test(i)
-		a.Edges[kept], a.From[kept], a.To[kept] = a.Edges[i], a.From[i], a.To[i]
-		if passes {
-			kept++
-		}
+// Marks has a bit for each arc of a batch.
+type Marks [batchArcs / 64]uint64
+
+// Only moves the arcs whose bits are set to the front of a batch, and returns them.
+func (a Arcs) Only(marks kernel.Bitmap) Arcs {
+	if marks = marks[:kernel.Words(len(a.Edges))]; marks.Count() == len(a.Edges) {
+		return a
 	}
-	return a.first(kept)
+	kernel.Compress(a.From, marks)
+	kernel.Compress(a.To, marks)
+	kept := kernel.Compress(a.Edges, marks)
+	return Arcs{a.Edges[:kept], a.From[:kept], a.To[:kept]}
 }
 
-// keepIn is Keep for the arcs whose part, one of the three slices of a, is in a set that may be nil.
+// Keep is Only for the arcs that pass a test.
+func (a Arcs) Keep(test func(i int) bool) Arcs {
+	var marks Marks
+	kernel.Mark(marks[:], len(a.Edges), test)
+	return a.Only(marks[:])
+}
+
+// keepIn is Only for the arcs whose part, one of the three slices of a, is in a set that may be nil.
 func (a Arcs) keepIn(set *kernel.Set, part []uint32) Arcs {
 	if set == nil {
 		return a
 	}
-	kept, bits := 0, set.Bits
-	edges, from, to := a.Edges[:len(part)], a.From[:len(part)], a.To[:len(part)]
-	for i, id := range part {
-		edges[kept], from[kept], to[kept] = edges[i], from[i], to[i]
-		kept += bits.Bit(id)
-	}
-	return a.first(kept)
+	var room Marks
+	marks := kernel.Bitmap(room[:kernel.Words(len(part))])
+	marks.Fill(len(part))
+	kernel.KeepMembers(marks, part, set.Bits)
+	return a.Only(marks)
 }
 
-func (a Arcs) first(count int) Arcs { return Arcs{a.Edges[:count], a.From[:count], a.To[:count]} }
+// keepFound is Only for the arcs whose part is not kernel.None.
+func (a Arcs) keepFound(part []uint32) Arcs {
+	var marks Marks
+	kernel.InRange(marks[:], part, 0, kernel.None-1)
+	return a.Only(marks[:])
+}

@@ -132,8 +132,8 @@ func (t *Topology) Ends(run *kernel.Run) *Ends {
 			return &Ends{}
 		}
 		ends := &Ends{
-			Source:      kernel.Make[uint32](run, count, "the dense ids of edge ends"),
-			Destination: kernel.Make[uint32](run, count, "the dense ids of edge ends"),
+			Source:      kernel.MakeRaw[uint32](run, count, "the dense ids of edge ends"),
+			Destination: kernel.MakeRaw[uint32](run, count, "the dense ids of edge ends"),
 			Linked:      kernel.NewSet(count),
 		}
 		sources, destinations := t.endColumn(run, Source), t.endColumn(run, Destination)
@@ -141,7 +141,9 @@ func (t *Topology) Ends(run *kernel.Run) *Ends {
 		run.Parallel(count, 4*kernel.BlockRows, func(_, lo, hi int) {
 			sources.findRange(lo, ends.Source[lo:hi])
 			destinations.findRange(lo, ends.Destination[lo:hi])
-			for edge := lo; edge < hi; edge++ {
+			_, lastSource := kernel.MinMax(ends.Source[lo:hi])
+			_, lastDestination := kernel.MinMax(ends.Destination[lo:hi])
+			for edge := lo; edge < hi && max(lastSource, lastDestination) == kernel.None; edge++ {
 				if ends.Source[edge]|ends.Destination[edge] == kernel.None {
 					ends.Source[edge], ends.Destination[edge] = 0, 0
 					ends.Linked.Remove(uint32(edge))

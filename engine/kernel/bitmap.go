@@ -30,6 +30,22 @@ func (b Bitmap) Bit(i uint32) int { return int(b[i>>6] >> (i & 63) & 1) }
 // Set sets bit i.
 func (b Bitmap) Set(i uint32) { b[i>>6] |= 1 << (i & 63) }
 
+// SetAll sets the bits of ids. It reads several before it writes any, for the reason given in select.go.
+func (b Bitmap) SetAll(ids []uint32) {
+	for ; len(ids) >= 6; ids = ids[6:] {
+		u, v, w, x, y, z := ids[0], ids[1], ids[2], ids[3], ids[4], ids[5]
+		b.Set(u)
+		b.Set(v)
+		b.Set(w)
+		b.Set(x)
+		b.Set(y)
+		b.Set(z)
+	}
+	for _, id := range ids {
+		b.Set(id)
+	}
+}
+
 // Unset clears bit i.
 func (b Bitmap) Unset(i uint32) { b[i>>6] &^= 1 << (i & 63) }
 
@@ -76,16 +92,6 @@ func (b Bitmap) AndNot(other Bitmap) {
 	for i, word := range other[:len(b)] {
 		b[i] &^= word
 	}
-}
-
-// AppendOnes appends the position of each set bit, plus base, to out.
-func (b Bitmap) AppendOnes(out []uint32, base uint32) []uint32 {
-	for i, word := range b {
-		for at := base + uint32(i)<<6; word != 0; word &= word - 1 {
-			out = append(out, at+uint32(bits.TrailingZeros64(word)))
-		}
-	}
-	return out
 }
 
 // Cast views a slice of one pointer-free type as a slice of another, without copying.

@@ -140,6 +140,26 @@ const paddedText = 32
 func (g *TextGather[O]) copyShort(out *byte, at, i, hi int) (next, end int) {
 	type padded = [2][paddedText / 2]byte
 	data, lastStart, ends, lengths := g.Data, len(g.Data)-paddedText, g.Ends, g.Lengths
+	// Four at a time, all read before any is written, for the reason given in select.go.
+	for ; i+4 <= hi; i += 4 {
+		starts, sizes := (*[4]O)(unsafe.Pointer(pointerAt(ends, i))), (*[4]uint8)(unsafe.Pointer(pointerAt(lengths, i)))
+		s0, s1, s2, s3 := int(starts[0]), int(starts[1]), int(starts[2]), int(starts[3])
+		if max(sizes[0], sizes[1], sizes[2], sizes[3]) > paddedText/2 || max(s0, s1, s2, s3) > lastStart {
+			break
+		}
+		e0 := at + int(sizes[0])
+		e1 := e0 + int(sizes[1])
+		e2 := e1 + int(sizes[2])
+		e3 := e2 + int(sizes[3])
+		copyHalf := func(to, from int) {
+			(*padded)(unsafe.Add(unsafe.Pointer(out), to))[0] = (*padded)(unsafe.Pointer(pointerAt(data, from)))[0]
+		}
+		copyHalf(at, s0)
+		copyHalf(e0, s1)
+		copyHalf(e1, s2)
+		copyHalf(e2, s3)
+		starts[0], starts[1], starts[2], starts[3], at = O(e0), O(e1), O(e2), O(e3), e3
+	}
 	for ; i < hi; i++ {
 		start, length := int(*pointerAt(ends, i)), int(*pointerAt(lengths, i))
 		if length > paddedText || start > lastStart {

@@ -75,11 +75,12 @@ func TestSetsBehaveAsMaps(t *testing.T) {
 		draw := func() (*Set, map[uint32]bool) {
 			set, model := run.Set(bound), map[uint32]bool{}
 			require.True(t, set.Empty(), "a recycled set")
-			for range random.IntN(300) {
-				id := uint32(random.IntN(bound))
-				set.Add(id)
-				model[id] = true
+			ids := make([]uint32, random.IntN(300))
+			for i := range ids {
+				ids[i] = uint32(random.IntN(bound))
+				model[ids[i]] = true
 			}
+			set.AddAll(ids)
 			return set, model
 		}
 		set, model := draw()
@@ -93,7 +94,7 @@ func TestSetsBehaveAsMaps(t *testing.T) {
 			maps.DeleteFunc(model, func(id uint32, _ bool) bool { return !otherModel[id] })
 			require.True(t, set.SubsetOf(other))
 		default:
-			[]func(*Set){set.AndNot, set.RemoveAll}[trial%2](other)
+			set.AndNot(other)
 			maps.DeleteFunc(model, func(id uint32, _ bool) bool { return otherModel[id] })
 		}
 		require.True(t, slices.Equal(slices.Sorted(maps.Keys(model)), run.List(set)))

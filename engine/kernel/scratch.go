@@ -132,7 +132,10 @@ func (r *Run) Close() {
 // List returns the ids of a set in ascending order, in memory that outlives the run.
 func (r *Run) List(set *Set) []uint32 {
 	count := set.Count()
-	ids := Make[uint32](r, count, "a list of matched rows")
+	if count == 0 {
+		return []uint32{} // to its readers, a nil list is every row
+	}
+	ids := MakeRaw[uint32](r, count, "a list of matched rows")
 	if count < MorselRows {
 		return set.AppendRange(ids[:0], 0, set.bound)
 	}
@@ -141,7 +144,8 @@ func (r *Run) List(set *Set) []uint32 {
 		starts = append(starts, starts[len(starts)-1]+set.CountRange(lo, min(lo+MorselRows, set.bound)))
 	}
 	r.Parallel(set.bound, MorselRows, func(_, lo, hi int) {
-		set.AppendRange(ids[starts[lo/MorselRows]:][:0], lo, hi)
+		start, end := starts[lo/MorselRows], starts[lo/MorselRows+1]
+		set.AppendRange(ids[start:start:end], lo, hi)
 	})
 	return ids
 }

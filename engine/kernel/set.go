@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"iter"
+	"math"
 	"math/bits"
 	"sync/atomic"
 )
@@ -9,6 +10,9 @@ import (
 // BlockRows is how many ids one word of a Set's summary covers. Workers that write
 // to different blocks of one Set need no synchronisation.
 const BlockRows = 64 * 64
+
+// A block with this many live words is cheaper to go through whole than word by word.
+const leastPerBlock = 12
 
 // Set is a set of dense ids below a bound: a bitmap, and above it a summary with one bit for each
 // word that may be non-zero. Counting, listing, combining and clearing follow the summary, so a set
@@ -44,10 +48,20 @@ func (s *Set) Add(id uint32) {
 
 // AddAll inserts ids.
 func (s *Set) AddAll(ids []uint32) {
-	words, summary := s.Bits, s.summary
+	if len(ids) >= 64 {
+		// Where ids are many for their range, calling all its words live is cheaper, and nearly true.
+		least, greatest := MinMax(ids)
+		if first, last := least/BlockRows, greatest/BlockRows; int(last-first+1)*leastPerBlock <= len(ids) {
+			s.Bits.SetAll(ids)
+			for block := first; block <= last; block++ {
+				s.summary[block] = math.MaxUint64
+			}
+			s.summary.Trim(len(s.Bits))
+			return
+		}
+	}
 	for _, id := range ids {
-		words.Set(id)
-		summary.Set(id >> 6)
+		s.Add(id)
 	}
 }
 
@@ -82,13 +96,18 @@ func (s *Set) Summarise(lo, hi int) {
 // MayHold reports whether the block that starts at id lo may hold an id. A nil set holds all.
 func (s *Set) MayHold(lo int) bool { return s == nil || s.summary[lo/BlockRows] != 0 }
 
-// liveWords yields the index of each word of [lo, hi) that may be non-zero.
-func (s *Set) liveWords(lo, hi int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		first := lo / BlockRows
-		for block, live := range s.summary[first:Words(Words(hi))] {
-			for ; live != 0; live &= live - 1 {
-				if !yield((first+block)<<6 + bits.TrailingZeros64(live)) {
+// liveWords yields ranges of words, in [lo, hi) of the ids, outside which all words are zero:
+// a whole block where many may be non-zero, else single words.
+func (s *Set) liveWords(lo, hi int) iter.Seq2[int, int] {
+	return func(yield func(first, end int) bool) {
+		for block, blocks := lo/BlockRows, Words(Words(hi)); block < blocks; block++ {
+			for live := s.summary[block]; live != 0; live &= live - 1 {
+				first := block<<6 + bits.TrailingZeros64(live)
+				end := first + 1
+				if bits.OnesCount64(live) >= leastPerBlock {
+					end, live = block<<6+bits.Len64(live), 1
+				}
+				if !yield(first, end) {
 					return
 				}
 			}
@@ -102,8 +121,8 @@ func (s *Set) Count() int { return s.CountRange(0, s.bound) }
 // CountRange returns the number of ids in [lo, hi), which is aligned as for Summarise.
 func (s *Set) CountRange(lo, hi int) int {
 	count := 0
-	for i := range s.liveWords(lo, hi) {
-		count += bits.OnesCount64(s.Bits[i])
+	for first, end := range s.liveWords(lo, hi) {
+		count += s.Bits[first:end].Count()
 	}
 	return count
 }
@@ -111,8 +130,8 @@ func (s *Set) CountRange(lo, hi int) int {
 // CountUpTo returns the number of ids, or limit if there are more.
 func (s *Set) CountUpTo(limit int) int {
 	count := 0
-	for i := range s.liveWords(0, s.bound) {
-		if count += bits.OnesCount64(s.Bits[i]); count >= limit {
+	for first, end := range s.liveWords(0, s.bound) {
+		if count += s.Bits[first:end].Count(); count >= limit {
 			return limit
 		}
 	}
@@ -125,10 +144,12 @@ func (s *Set) Empty() bool { return s.CountUpTo(1) == 0 }
 // All yields the ids in ascending order. The current id may be removed meanwhile.
 func (s *Set) All() iter.Seq[uint32] {
 	return func(yield func(uint32) bool) {
-		for i := range s.liveWords(0, s.bound) {
-			for word := s.Bits[i]; word != 0; word &= word - 1 {
-				if !yield(uint32(i<<6 + bits.TrailingZeros64(word))) {
-					return
+		for first, end := range s.liveWords(0, s.bound) {
+			for i := first; i < end; i++ {
+				for word := s.Bits[i]; word != 0; word &= word - 1 {
+					if !yield(uint32(i<<6 + bits.TrailingZeros64(word))) {
+						return
+					}
 				}
 			}
 		}
@@ -136,11 +157,10 @@ func (s *Set) All() iter.Seq[uint32] {
 }
 
 // AppendRange appends the ids in [lo, hi), which is aligned as for Summarise, in ascending order.
+// It may write anything to the rest of out's capacity.
 func (s *Set) AppendRange(out []uint32, lo, hi int) []uint32 {
-	for i := range s.liveWords(lo, hi) {
-		for word := s.Bits[i]; word != 0; word &= word - 1 {
-			out = append(out, uint32(i<<6+bits.TrailingZeros64(word)))
-		}
+	for first, end := range s.liveWords(lo, hi) {
+		out = s.Bits[first:end].AppendOnes(out, uint32(first)<<6)
 	}
 	return out
 }
@@ -150,26 +170,16 @@ func (s *Set) And(other *Set) {
 	if other == nil {
 		return
 	}
-	for i := range s.liveWords(0, s.bound) {
-		if s.Bits[i] &= other.Bits[i]; s.Bits[i] == 0 {
-			s.summary.Unset(uint32(i))
-		}
+	for first, end := range s.liveWords(0, s.bound) {
+		s.Bits[first:end].And(other.Bits[first:end])
 	}
+	s.summary.And(other.summary)
 }
 
 // AndNot removes the ids of other.
 func (s *Set) AndNot(other *Set) {
-	for i := range s.liveWords(0, s.bound) {
-		if s.Bits[i] &^= other.Bits[i]; s.Bits[i] == 0 {
-			s.summary.Unset(uint32(i))
-		}
-	}
-}
-
-// RemoveAll is AndNot for an other that is much the smaller.
-func (s *Set) RemoveAll(other *Set) {
-	for i := range other.liveWords(0, s.bound) {
-		s.Bits[i] &^= other.Bits[i]
+	for first, end := range other.liveWords(0, s.bound) {
+		s.Bits[first:end].AndNot(other.Bits[first:end])
 	}
 }
 
@@ -178,9 +188,11 @@ func (s *Set) SubsetOf(other *Set) bool {
 	if other == nil {
 		return true
 	}
-	for i := range s.liveWords(0, s.bound) {
-		if s.Bits[i]&^other.Bits[i] != 0 {
-			return false
+	for first, end := range s.liveWords(0, s.bound) {
+		for i := first; i < end; i++ {
+			if s.Bits[i]&^other.Bits[i] != 0 {
+				return false
+			}
 		}
 	}
 	return true
@@ -188,22 +200,16 @@ func (s *Set) SubsetOf(other *Set) bool {
 
 // Or adds the ids of other.
 func (s *Set) Or(other *Set) {
-	for i := range other.liveWords(0, s.bound) {
-		s.Bits[i] |= other.Bits[i]
+	for first, end := range other.liveWords(0, s.bound) {
+		s.Bits[first:end].Or(other.Bits[first:end])
 	}
 	s.summary.Or(other.summary)
 }
 
 // Clear removes every id.
 func (s *Set) Clear() {
-	for block, live := range s.summary {
-		if bits.OnesCount64(live) > 8 {
-			clear(s.Bits[block<<6 : min((block+1)<<6, len(s.Bits))])
-			continue
-		}
-		for ; live != 0; live &= live - 1 {
-			s.Bits[block<<6+bits.TrailingZeros64(live)] = 0
-		}
+	for first, end := range s.liveWords(0, s.bound) {
+		clear(s.Bits[first:end])
 	}
 	clear(s.summary)
 }

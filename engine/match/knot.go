@@ -42,6 +42,18 @@ func (r *reducer) tie(conditions []*Condition) {
 	}
 }
 
+// knotCrosses reports whether a link may be left for its knot to cross. Crossing it first costs a
+// sweep, which pays only if it spares the knot keys: for the link's edges, or for many nodes.
+func (r *reducer) knotCrosses(link int) bool {
+	if len(r.knots) == 0 || link != r.last || r.links[link].Hops != syntax.OneHop {
+		return false
+	}
+	knot := r.knots[len(r.knots)-1]
+	return knot.last == link && !slices.ContainsFunc(knot.conditions, func(c *keyedCondition) bool {
+		return slices.Contains(c.Slots(), EdgeSlot(link))
+	})
+}
+
 // untie narrows the knots and the links between them until none has lost a candidate at either end.
 func (r *reducer) untie() {
 	order := slices.Clone(r.knots)

@@ -25,6 +25,9 @@ type link struct {
 	// found is the outcome of the latest narrowing. It is stale once a position beside it has shrunk.
 	found          Crossing
 	crossed, stale bool
+	// arcsFrom holds, while estimated is set, how many arcs are expected from either side.
+	arcsFrom  [2]float64
+	estimated bool
 }
 
 func newLink(index int, space Space, wanted Link) *link {
@@ -63,7 +66,7 @@ func (l *link) arcs(run *kernel.Run, from, to *kernel.Set, visit graph.Visitor) 
 	l.Topology.Sweep(run, l.sweep(run, from, to, l.Direction), func(worker int, arcs graph.Arcs) {
 		for _, condition := range l.conditions {
 			holds := condition.holds(run, len(arcs.Edges), func(slot Slot) []uint32 { return inSlot(arcs, l.index, slot) })
-			arcs = arcs.Keep(func(i int) bool { return holds.Has(uint32(i)) })
+			arcs = arcs.Only(holds)
 		}
 		visit(worker, arcs)
 	})

@@ -84,10 +84,14 @@ func (r *reducer) crossCheapest() {
 			continue
 		}
 		for side, direction := range [...]syntax.Direction{link.Direction, link.Direction.Flip()} {
-			if arcs := r.estimateArcs(i+side, link, direction); arcs < fewest {
-				best, near, fewest = i, i+side, arcs
+			if !link.estimated {
+				link.arcsFrom[side] = r.estimateArcs(i+side, link, direction)
+			}
+			if link.arcsFrom[side] < fewest {
+				best, near, fewest = i, i+side, link.arcsFrom[side]
 			}
 		}
+		link.estimated = true
 	}
 	far, link := 2*best+1-near, r.links[best]
 	r.settle(near)
@@ -97,7 +101,11 @@ func (r *reducer) crossCheapest() {
 	if fewest*filterFirstOneIn > float64(r.nodeCount) || far < near && link.Hops != syntax.OneHop {
 		r.settle(far)
 	}
-	r.narrow(best)
+	if fewest > float64(r.nodeCount) && r.knotCrosses(best) {
+		link.crossed, link.stale = true, true
+	} else {
+		r.narrow(best)
+	}
 	r.settle(far)
 }
 
@@ -133,7 +141,7 @@ func (r *reducer) shrink(at int, nodes *kernel.Set) {
 	position, count := &r.positions[at], nodes.Count()
 	if count < position.count {
 		for _, link := range r.links[max(at-1, r.first) : min(at, r.last)+1] {
-			link.stale = true
+			link.stale, link.estimated = true, false
 		}
 	}
 	position.nodes, position.count = nodes, count

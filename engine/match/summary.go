@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
-	"sync/atomic"
+	"sync"
 
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -42,7 +42,7 @@ func (r *reducer) carriedConditions(k *knot) map[int]*keyedCondition {
 func (r *reducer) narrowBySummaries(k *knot, carried map[int]*keyedCondition) {
 	ahead := map[int]summary{}
 	for i := k.first; i < k.last && !r.failed; i++ {
-		ahead[i+1] = r.newSummary(carried[i+1], i+1, i)
+		ahead[i+1] = r.newSummary(carried[i+1], i+1)
 		reached := r.run.Set(r.nodeCount)
 		r.relay(i, graph.Sets{To: reached}, relay{
 			before: carried[i], after: carried[i+1], ahead: ahead[i], into: ahead[i+1], way: forwards,
@@ -52,10 +52,8 @@ func (r *reducer) narrowBySummaries(k *knot, carried map[int]*keyedCondition) {
 	var behind summary
 	for i := k.last; i >= k.first && !r.failed; i-- {
 		step := relay{before: carried[i], after: carried[i+1], ahead: ahead[i], behind: behind, way: backwards}
-		if pairs, ok := ahead[i].(*valuePairs); ok {
-			step.into = pairs.confirmed(r.run)
-		} else if i > k.first {
-			step.into = r.newSummary(carried[i], i, i)
+		if i > k.first {
+			step.into = r.newSummary(carried[i], i)
 		}
 		link := r.links[i]
 		link.found = link.emptyCrossing(r.run)
@@ -94,18 +92,14 @@ func (r *reducer) relay(i int, joined graph.Sets, step relay) {
 
 // carry passes summaries over a link that lies between the two slots of a condition.
 func (s *relay) carry(arcs graph.Arcs) graph.Arcs {
-	ahead, into := s.ahead.(valueRanges), s.into.(valueRanges)
+	ahead, into := s.ahead.(*valueRanges), s.into.(*valueRanges)
 	if s.way == forwards {
-		for i, node := range arcs.To {
-			into[node].widen(ahead[arcs.From[i]])
-		}
+		into.addFrom(arcs.To, ahead, arcs.From)
 		return arcs
 	}
-	behind, op := s.behind.(valueRanges), s.before.Comparison.Op
-	arcs = arcs.Keep(func(i int) bool { return ahead[arcs.From[i]].canCompare(op, behind[arcs.To[i]]) })
-	for i, node := range arcs.From {
-		into[node].widen(behind[arcs.To[i]])
-	}
+	behind, op := s.behind.(*valueRanges), s.before.Comparison.Op
+	arcs = arcs.Keep(func(i int) bool { return ahead.of[arcs.From[i]].canCompare(op, behind.of[arcs.To[i]]) })
+	into.addFrom(arcs.From, behind, arcs.To)
 	return arcs
 }
 
@@ -138,20 +132,21 @@ type summary interface {
 	keep(arcs graph.Arcs, nodes []uint32, op syntax.Op, keys []int64, elements []uint32) graph.Arcs
 }
 
-// newSummary returns an empty summary of a position, to be filled by the arcs of a link.
-func (r *reducer) newSummary(c *keyedCondition, position, link int) summary {
-	if c.Comparison.Op == syntax.Eq {
+// newSummary returns an empty summary of a position.
+func (r *reducer) newSummary(c *keyedCondition, position int) summary {
+	if link := position - 1; c.Comparison.Op == syntax.Eq {
+		// Each arc of the link before gives one pair, and the sweep back only confirms some of them.
 		arcs := r.candidates(EdgeSlot(link)).Count()
 		if r.links[link].Direction == syntax.Undirected {
 			arcs *= 2
 		}
-		return newValuePairs(r.run, arcs)
+		return newValuePairs(r.run, arcs, r.candidates(NodeSlot(position)))
 	}
 	ranges := kernel.Scratch[valueRange](r.run, r.nodeCount, whatKeysAre)
 	for node := range r.candidates(NodeSlot(position)).All() {
 		ranges[node] = noValues
 	}
-	return valueRanges(ranges)
+	return &valueRanges{of: ranges}
 }
 
 // valueRange is the least and greatest of some keys, which decide every comparison but equality.
@@ -160,12 +155,7 @@ type valueRange struct{ least, most int64 }
 var noValues = valueRange{math.MaxInt64, math.MinInt64}
 
 func (r *valueRange) widen(other valueRange) {
-	for held := atomic.LoadInt64(&r.least); other.least < held && !atomic.CompareAndSwapInt64(&r.least, held, other.least); {
-		held = atomic.LoadInt64(&r.least)
-	}
-	for held := atomic.LoadInt64(&r.most); other.most > held && !atomic.CompareAndSwapInt64(&r.most, held, other.most); {
-		held = atomic.LoadInt64(&r.most)
-	}
+	*r = valueRange{min(r.least, other.least), max(r.most, other.most)}
 }
 
 // canCompare reports whether op can hold between keys of two ranges, neither of them empty.
@@ -186,84 +176,125 @@ func (r valueRange) canCompare(op syntax.Op, other valueRange) bool {
 	}
 }
 
-type valueRanges []valueRange
+// summaryStep is how many arcs a summary takes at a time, after prefetching what they need.
+const summaryStep = 512
 
-func (v valueRanges) add(nodes []uint32, keys []int64, elements []uint32) {
-	for i, node := range nodes {
-		key := keys[elements[i]]
-		v[node].widen(valueRange{key, key})
+// inSteps calls work on pieces of some nodes, with the keys of the elements that go with them.
+func inSteps(nodes []uint32, keys []int64, elements []uint32, work func(lo int, nodes []uint32, keys []int64)) {
+	gathered := make([]int64, min(summaryStep, len(nodes)))
+	for lo := 0; lo < len(nodes); lo += summaryStep {
+		hi := min(lo+summaryStep, len(nodes))
+		kernel.Gather(gathered, keys, elements[lo:hi], 0)
+		work(lo, nodes[lo:hi], gathered[:hi-lo])
 	}
 }
 
-func (v valueRanges) keep(arcs graph.Arcs, nodes []uint32, op syntax.Op, keys []int64, elements []uint32) graph.Arcs {
-	return arcs.Keep(func(i int) bool {
-		key := keys[elements[i]]
-		return v[nodes[i]].canCompare(op, valueRange{key, key})
+type valueRanges struct {
+	of      []valueRange
+	writing sync.Mutex
+}
+
+func (v *valueRanges) add(nodes []uint32, keys []int64, elements []uint32) {
+	inSteps(nodes, keys, elements, func(_ int, nodes []uint32, keys []int64) {
+		kernel.Prefetch(v.of, nodes, 0)
+		v.writing.Lock()
+		defer v.writing.Unlock()
+		for i, node := range nodes {
+			v.of[node].widen(valueRange{keys[i], keys[i]})
+		}
 	})
 }
 
-// valuePairs is a seeded hash set of pairs of a node and a 32-bit key. In front of it stands a
-// bitmap small enough for the cache, since most pairs that are looked up are absent.
-type valuePairs struct {
-	slots []uint64 // a pair plus one, or 0
-	maybe kernel.Bitmap
-	shift uint
-	seed  uint64
+// addFrom gives nodes[i] the range that others[i] has in another summary.
+func (v *valueRanges) addFrom(nodes []uint32, other *valueRanges, others []uint32) {
+	v.writing.Lock()
+	defer v.writing.Unlock()
+	for i, node := range nodes {
+		v.of[node].widen(other.of[others[i]])
+	}
 }
 
-// maybeBitsPerSlot is a power of two, given as its exponent.
-const maybeBitsPerSlot = 3
+func (v *valueRanges) keep(arcs graph.Arcs, nodes []uint32, op syntax.Op, keys []int64, elements []uint32) graph.Arcs {
+	var marks graph.Marks
+	var ranges [summaryStep]valueRange
+	inSteps(nodes, keys, elements, func(lo int, nodes []uint32, keys []int64) {
+		kernel.Gather(ranges[:], v.of, nodes, 0)
+		kernel.Mark(marks[lo>>6:], len(keys), func(i int) bool { return ranges[i].canCompare(op, valueRange{keys[i], keys[i]}) })
+	})
+	return arcs.Only(marks[:])
+}
 
-func newValuePairs(run *kernel.Run, most int) *valuePairs {
-	size := max(bits.Len(uint(most+most/2)), 3)
+// valuePairs is a seeded hash set of pairs of a node and a 32-bit key. In front of it stands a word
+// for each node, with a bit for each of its keys, since most pairs that are looked up are absent.
+type valuePairs struct {
+	slots   []uint64 // a pair plus one, or 0
+	maybe   []uint64
+	shift   uint
+	seed    uint64
+	writing sync.Mutex
+}
+
+func newValuePairs(run *kernel.Run, most int, nodes *kernel.Set) *valuePairs {
+	size := max(bits.Len(uint(most+most/3)), 1)
 	pairs := &valuePairs{
 		slots: kernel.Scratch[uint64](run, 1<<size, whatKeysAre),
-		maybe: kernel.Scratch[uint64](run, kernel.Words(1<<(size+maybeBitsPerSlot)), whatKeysAre),
+		maybe: kernel.Scratch[uint64](run, nodes.Bound(), whatKeysAre),
 		shift: uint(64 - size),
 		seed:  rand.Uint64(),
 	}
-	run.Parallel(len(pairs.slots), kernel.MorselRows, func(_, lo, hi int) { clear(pairs.slots[lo:hi]) })
-	clear(pairs.maybe)
+	clear(pairs.slots)
+	for node := range nodes.All() {
+		pairs.maybe[node] = 0
+	}
 	return pairs
 }
 
-// confirmed returns an empty set with room for the pairs of this one that the sweep back confirms.
-func (v *valuePairs) confirmed(run *kernel.Run) *valuePairs {
-	return newValuePairs(run, len(v.slots)/2)
+func keyBits(key int64) uint64 { return 1<<(key&63) | 1<<(uint64(key)*0x9e3779b97f4a7c15>>58) }
+
+// locate fills in the pairs of some nodes and keys, and their home slots, which it prefetches.
+func (v *valuePairs) locate(nodes []uint32, keys []int64, pairs []uint64, homes []uint32) {
+	for i, node := range nodes {
+		pairs[i] = uint64(node)<<32 | uint64(keys[i]) + 1
+		homes[i] = uint32(kernel.Mix(pairs[i], v.seed) >> (v.shift & 63))
+	}
+	kernel.Prefetch(v.slots, homes[:len(nodes)], 0)
 }
 
-func (v *valuePairs) locate(node uint32, key int64) (pair, hash uint64) {
-	pair = uint64(node)<<32 | uint64(key) + 1
-	high, low := bits.Mul64(pair^v.seed, 0x9e3779b97f4a7c15)
-	return pair, (high ^ low) * 0xd6e8feb86659fd93
+// slot returns where a pair is, or belongs.
+func (v *valuePairs) slot(pair uint64, at uint32) *uint64 {
+	for v.slots[at] != pair && v.slots[at] != 0 {
+		at = (at + 1) & uint32(len(v.slots)-1)
+	}
+	return &v.slots[at]
 }
 
 func (v *valuePairs) add(nodes []uint32, keys []int64, elements []uint32) {
-	for i, node := range nodes {
-		pair, hash := v.locate(node, keys[elements[i]])
-		for at := hash >> v.shift; atomic.LoadUint64(&v.slots[at]) != pair; {
-			if atomic.CompareAndSwapUint64(&v.slots[at], 0, pair) {
-				bit := hash >> (v.shift - maybeBitsPerSlot)
-				atomic.OrUint64(&v.maybe[bit>>6], 1<<(bit&63))
-			} else if atomic.LoadUint64(&v.slots[at]) != pair {
-				at = (at + 1) & uint64(len(v.slots)-1)
-			}
+	var pairs [summaryStep]uint64
+	var homes [summaryStep]uint32
+	inSteps(nodes, keys, elements, func(_ int, nodes []uint32, keys []int64) {
+		v.locate(nodes, keys, pairs[:], homes[:])
+		kernel.Prefetch(v.maybe, nodes, 0)
+		v.writing.Lock()
+		defer v.writing.Unlock()
+		for i, node := range nodes {
+			*v.slot(pairs[i], homes[i]) = pairs[i]
+			v.maybe[node] |= keyBits(keys[i])
 		}
-	}
+	})
 }
 
 func (v *valuePairs) keep(arcs graph.Arcs, nodes []uint32, _ syntax.Op, keys []int64, elements []uint32) graph.Arcs {
-	arcs = arcs.Keep(func(i int) bool {
-		_, hash := v.locate(nodes[i], keys[elements[i]])
-		bit := hash >> ((v.shift - maybeBitsPerSlot) & 63)
-		return v.maybe[bit>>6]>>(bit&63)&1 != 0
+	var marks graph.Marks
+	var words [summaryStep]uint64
+	var homes [summaryStep]uint32
+	inSteps(nodes, keys, elements, func(lo int, nodes []uint32, keys []int64) {
+		kernel.Gather(words[:], v.maybe, nodes, 0)
+		kernel.Mark(marks[lo>>6:], len(keys), func(i int) bool { return keyBits(keys[i])&^words[i] == 0 })
 	})
-	return arcs.Keep(func(i int) bool {
-		pair, hash := v.locate(nodes[i], keys[elements[i]])
-		at := hash >> v.shift
-		for v.slots[at] != pair && v.slots[at] != 0 {
-			at = (at + 1) & uint64(len(v.slots)-1)
-		}
-		return v.slots[at] == pair
+	arcs = arcs.Only(marks[:])
+	inSteps(nodes[:len(arcs.Edges)], keys, elements, func(lo int, nodes []uint32, keys []int64) {
+		v.locate(nodes, keys, words[:], homes[:])
+		kernel.Mark(marks[lo>>6:], len(keys), func(i int) bool { return *v.slot(words[i], homes[i]) != 0 })
 	})
+	return arcs.Only(marks[:])
 }

@@ -172,7 +172,7 @@ func (w *walks) spread(from *wave, way way, within *kernel.Set, most int) *wave 
 // close takes from open the nodes of a frontier that have nothing left to learn.
 func (w *walks) close(open *kernel.Set, reached *wave, frontier *kernel.Set) {
 	if w.twoFaced == nil {
-		open.RemoveAll(frontier)
+		open.AndNot(frontier)
 		return
 	}
 	for node := range frontier.All() {
