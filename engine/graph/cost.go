@@ -67,7 +67,7 @@ func (t *Topology) pushCost(run *kernel.Run, p pass, limit int) int {
 }
 
 // degreeSamples is about how many nodes of a large set have their degrees read.
-const degreeSamples = 512
+const degreeSamples = 128
 
 // degreeSum estimates how many edges have their given end in a set of so many nodes.
 func (t *Topology) degreeSum(run *kernel.Run, set *kernel.Set, count int, end End) int {

@@ -3,8 +3,6 @@ package graph
 import (
 	"hash/maphash"
 	"math/bits"
-	"math/rand/v2"
-	"sync/atomic"
 
 	"github.com/graphistry/libgfql/engine/kernel"
 )
@@ -34,46 +32,7 @@ const (
 	whatIndexIs = "the index of node ids"
 	// probeBatch is how many lookups are staged together, so that their cache misses overlap.
 	probeBatch = 256
-	// A part has at least 2^leastPartBits slots, so that one on average half full is never full.
-	leastPartBits = 15
-	mostParts     = 8
-	tagPadding    = 7 // as kernel.FindTags needs
 )
-
-func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
-	slotBits := bits.Len(uint(2*nodeIDs.count) | 1)
-	partBits := max(slotBits-bits.Len(uint(min(run.Threads(), mostParts)-1)), min(slotBits, leastPartBits))
-	index := &idIndex{
-		ids:      nodeIDs,
-		slots:    kernel.MakeRaw[uint32](run, 1<<slotBits+tagPadding, whatIndexIs),
-		partMask: 1<<partBits - 1,
-		rowMask:  1<<bits.Len(uint(nodeIDs.count)) - 1,
-		shift:    uint(64 - slotBits),
-		wordSeed: rand.Uint64(),
-		textSeed: maphash.MakeSeed(),
-	}
-	clear(index.slots[1<<slotBits:])
-	hashes := kernel.Scratch[uint64](run, nodeIDs.count, whatIndexIs)
-	run.Parallel(len(hashes), 4*kernel.BlockRows, func(_, lo, hi int) {
-		forBatches(lo, hi, func(rows []uint32) { index.hashAll(nodeIDs, rows, hashes[rows[0]:]) })
-	})
-	var repeats, inserted atomic.Int64
-	run.Each(1<<(slotBits-partBits), func(part int) {
-		fresh, repeated := index.buildPart(run, uint32(part)<<partBits, hashes)
-		inserted.Add(int64(fresh))
-		repeats.Add(int64(repeated))
-	})
-	kernel.Discard(run, hashes)
-	if index.repeats = int(repeats.Load()); int(inserted.Load()) < nodeIDs.count {
-		index.speakers = kernel.NewSet(nodeIDs.count)
-		for _, slot := range index.slots {
-			if slot != 0 {
-				index.speakers.Add(slot&index.rowMask - 1)
-			}
-		}
-	}
-	return index
-}
 
 // forBatches lists the rows in [lo, hi) for visit, probeBatch at a time.
 func forBatches(lo, hi int, visit func(rows []uint32)) {
@@ -112,77 +71,26 @@ func (x *idIndex) equal(node uint32, column *ids, row uint32) bool {
 	return x.ids.words[node] == column.words[row]
 }
 
-func (x *idIndex) next(at uint32) uint32 { return at&^x.partMask | (at+1)&x.partMask }
-
-// buildPart inserts the ids whose slots lie in the part that starts at first.
-//
-// Most ids have their home slot to themselves. So all are written there blind, the first row last,
-// and only those that were overwritten go on to probe.
-func (x *idIndex) buildPart(run *kernel.Run, first uint32, hashes []uint64) (fresh, repeats int) {
-	part, rowMask := x.slots[first:][:x.partMask+1], x.rowMask
-	clear(part)
-	var rows, homes, held [kernel.BlockRows]uint32
-	var marks [kernel.BlockRows / 64]uint64
-	// ours lists the rows of a block that belong in this part, and fills in their homes.
-	ours := func(lo int) []uint32 {
-		run.Poll()
-		block := hashes[lo:min(lo+kernel.BlockRows, len(hashes))]
-		for i, hash := range block {
-			homes[i] = uint32(hash>>(x.shift&63)) - first
-		}
-		mine := kernel.Bitmap(marks[:kernel.Words(len(block))])
-		kernel.InRange(mine, homes[:len(block)], 0, x.partMask)
-		for i := 0; x.ids.valid.Bytes != nil && i < len(mine); i++ {
-			mine[i] &= x.ids.valid.Word(lo + i<<6)
-		}
-		kernel.Compress(homes[:len(block)], mine)
-		return mine.AppendOnes(rows[:0], uint32(lo))
-	}
-	for lo := (len(hashes) - 1) / kernel.BlockRows * kernel.BlockRows; lo >= 0; lo -= kernel.BlockRows {
-		listed := ours(lo)
-		for i, row := range listed {
-			held[i] = uint32(hashes[row])&^rowMask | (row + 1)
-		}
-		scatterBackwards(part, homes[:len(listed)], held[:len(listed)])
-		fresh += len(listed)
-	}
-	for lo := 0; lo < len(hashes); lo += kernel.BlockRows {
-		listed := ours(lo)
-		for i, row := range listed {
-			held[i] = part[homes[i]]&rowMask - 1 - row
-		}
-		kernel.InRange(marks[:], held[:len(listed)], 1, kernel.None)
-		for _, row := range listed[:kernel.Compress(listed, marks[:])] {
-			if at, node := x.probe(x.ids, row, hashes[row]); node != kernel.None {
-				repeats++
-			} else {
-				x.slots[at] = uint32(hashes[row])&^rowMask | (row + 1)
-			}
-		}
-	}
-	return fresh - repeats, repeats
+// nth returns the slot of a search's nth try. It goes round the eight slots that its home is among,
+// then round each next eight.
+func (x *idIndex) nth(home, try uint32) uint32 {
+	return home&^x.partMask | (home&^7+try&^7)&x.partMask | (home+try)&7
 }
 
-func scatterBackwards(into, places, values []uint32) {
-	i := len(places)
-	for ; i >= 4; i -= 4 {
-		at, from := (*[4]uint32)(places[i-4:]), (*[4]uint32)(values[i-4:])
-		into[at[3]], into[at[2]], into[at[1]], into[at[0]] = from[3], from[2], from[1], from[0]
-	}
-	for i--; i >= 0; i-- {
-		into[places[i]] = values[i]
-	}
-}
+func (x *idIndex) home(hash uint64) uint32 { return uint32(hash >> (x.shift & 63)) }
 
 // probe returns the node with the id in a row of a column, or kernel.None and the slot where it belongs.
-func (x *idIndex) probe(column *ids, row uint32, hash uint64) (at, node uint32) {
-	for at = uint32(hash >> (x.shift & 63)); x.slots[at] != 0; at = x.next(at) {
+func (x *idIndex) probe(column *ids, row, home, tag uint32) (at, node uint32) {
+	for try := uint32(0); ; try++ {
+		at = x.nth(home, try)
 		held := x.slots[at]
-		if node = held&x.rowMask - 1; (held^uint32(hash))&^x.rowMask == 0 && x.equal(node, column, row) {
+		if held == 0 {
+			return at, kernel.None
+		}
+		if node = held&x.rowMask - 1; held^tag <= x.rowMask && x.equal(node, column, row) {
 			return at, node
 		}
 	}
-	return at, kernel.None
 }
 
 // find stores in nodes[i] the node whose id is in rows[i] of a column, or kernel.None.
@@ -204,7 +112,7 @@ func (x *idIndex) find(column *ids, rows, nodes []uint32) {
 // guess stores for each hash the node that its tag suggests, or else any node.
 func (x *idIndex) guess(hashes []uint64, nodes []uint32) {
 	for i, hash := range hashes {
-		nodes[i] = uint32(hash >> (x.shift & 63))
+		nodes[i] = x.home(hash)
 	}
 	kernel.Prefetch(x.slots, nodes, 0)
 	kernel.FindTags(nodes, hashes, x.slots, x.rowMask)
@@ -218,7 +126,7 @@ func (x *idIndex) confirm(column *ids, rows []uint32, hashes []uint64, nodes []u
 	if words, known := column.words, x.ids.words; trusted && !column.isText && column.valid.Bytes == nil {
 		for i, row := range rows {
 			if known[nodes[i]] != words[row] {
-				_, nodes[i] = x.probe(column, row, hashes[i])
+				_, nodes[i] = x.probe(column, row, x.home(hashes[i]), uint32(hashes[i]))
 			}
 		}
 		return
@@ -227,7 +135,7 @@ func (x *idIndex) confirm(column *ids, rows []uint32, hashes []uint64, nodes []u
 		if column.isNull(row) {
 			nodes[i] = kernel.None
 		} else if !trusted || !x.equal(nodes[i], column, row) {
-			_, nodes[i] = x.probe(column, row, hashes[i])
+			_, nodes[i] = x.probe(column, row, x.home(hashes[i]), uint32(hashes[i]))
 		}
 	}
 }

@@ -1,8 +1,10 @@
 package kernel
 
 import (
+	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/graphistry/libgfql/engine/diag"
 )
@@ -27,7 +29,7 @@ func (r *Run) Parallel(n, grain int, work func(worker, lo, hi int)) {
 	}
 	team := &team{run: r, n: n, grain: grain, work: work}
 	for worker := 1; worker < workers; worker++ {
-		go team.assist(worker)
+		recruit(&assignment{team, worker})
 	}
 	team.drain(0)
 	team.dismiss()
@@ -39,6 +41,55 @@ func (r *Run) Parallel(n, grain int, work func(worker, lo, hi int)) {
 // Each calls work for each of n tasks, side by side.
 func (r *Run) Each(n int, work func(task int)) {
 	r.Parallel(n, 1, func(_, task, _ int) { work(task) })
+}
+
+// assignment is one worker's place in a team.
+type assignment struct {
+	team   *team
+	worker int
+}
+
+// A query is a quick succession of parallel loops, and waking a thread takes as long as many of them
+// do. So an assistant that has finished one lingers at a post for the next.
+const linger = 150 * time.Microsecond
+
+var (
+	// A post is nil, or waiting while an assistant stands there, or the assignment just handed to it.
+	posts   [16]atomic.Pointer[assignment]
+	waiting = new(assignment)
+)
+
+func recruit(job *assignment) {
+	for i := range posts {
+		if posts[i].Load() == waiting && posts[i].CompareAndSwap(waiting, job) {
+			return
+		}
+	}
+	go func() {
+		for ; job != nil; job = awaitAssignment() {
+			job.team.assist(job.worker)
+		}
+	}()
+}
+
+// awaitAssignment returns nil if none comes soon. One processor is always left to callers.
+func awaitAssignment() *assignment {
+	for i := range min(len(posts), runtime.GOMAXPROCS(0)-1) {
+		post := &posts[i]
+		if !post.CompareAndSwap(nil, waiting) {
+			continue
+		}
+		for since := time.Now(); time.Since(since) < linger; {
+			if post.Load() != waiting {
+				break
+			}
+		}
+		if post.CompareAndSwap(waiting, nil) {
+			return nil
+		}
+		return post.Swap(nil)
+	}
+	return nil
 }
 
 // team is the state of one Parallel call.

@@ -64,15 +64,15 @@ func BitOf(holds bool) uint64 {
 }
 
 // FindTags looks for each hash in an open-addressing table whose slots hold a tag above rowMask.
-// It is given each hash's home slot in found, and leaves there the part within rowMask, less one, of
-// the first of eight slots from home with the hash's tag. Where there is none it leaves some other
-// slot's, or 0. The table has seven slots of padding.
+// It is given each hash's home slot in found, and reads only the aligned eight slots around it, which
+// share a cache line. It leaves in found the part within rowMask, less one, of the first of them with
+// the hash's tag. Where there is none it leaves some other slot's, or 0.
 func FindTags(found []uint32, hashes []uint64, slots []uint32, rowMask uint32) {
 	if findTagsVector(found, hashes, slots, rowMask) {
 		return
 	}
 	for i, home := range found {
-		window := slots[home:][:8]
+		window := slots[home&^7:][:8]
 		held := window[0]
 		for at := 7; at >= 0; at-- {
 			if window[at]^uint32(hashes[i]) <= rowMask {

@@ -145,6 +145,7 @@ TEXT ·findTagsAVX2(SB), NOSPLIT, $0-40
 
 hash:
 	MOVL         (DI), AX
+	ANDL         $-8, AX
 	LEAQ         (DX)(AX*4), AX
 	VPBROADCASTD (SI), Y0
 	VPXOR        (AX), Y0, Y0
@@ -152,7 +153,7 @@ hash:
 	VPCMPEQD     Y2, Y0, Y0
 	VMOVMSKPS    Y0, BX
 	TZCNTL       BX, BX
-	ANDL         $7, BX         // no match counts 32, which becomes home
+	ANDL         $7, BX         // no match counts 32, which becomes the first
 	MOVL         (AX)(BX*4), BX
 	ANDL         R8, BX
 	SUBL         $1, BX

@@ -35,7 +35,7 @@ func TestFindTagsEqualsItsPortableTwin(t *testing.T) {
 	defer UseVector(true)
 	random := rand.New(rand.NewPCG(4, 4))
 	const rowMask = 1<<28 - 1
-	slots, hashes, homes := make([]uint32, 64+7), make([]uint64, 500), make([]uint32, 500)
+	slots, hashes, homes := make([]uint32, 64), make([]uint64, 500), make([]uint32, 500)
 	for i := range 40 {
 		slots[random.IntN(64)] = random.Uint32()&^rowMask | uint32(i+1)
 	}

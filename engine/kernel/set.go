@@ -60,8 +60,16 @@ func (s *Set) AddAll(ids []uint32) {
 			return
 		}
 	}
+	s.Bits.SetAll(ids)
+	for ; len(ids) >= 4; ids = ids[4:] {
+		w, x, y, z := ids[0]>>6, ids[1]>>6, ids[2]>>6, ids[3]>>6
+		s.summary.Set(w)
+		s.summary.Set(x)
+		s.summary.Set(y)
+		s.summary.Set(z)
+	}
 	for _, id := range ids {
-		s.Add(id)
+		s.summary.Set(id >> 6)
 	}
 }
 
