@@ -3,6 +3,7 @@ module github.com/graphistry/libgfql
 go 1.26.0
 
 require (
+	github.com/NVIDIA/go-nvml v0.13.5-0
 	github.com/apache/arrow/go/v17 v17.0.0
 	github.com/cockroachdb/datadriven v1.0.2
 	github.com/dlclark/regexp2/v2 v2.13.3

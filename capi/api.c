@@ -113,3 +113,9 @@ gfql_status gfql_graph_draw(gfql_graph *graph, const char *format, const char *o
   ENTER(error);
   return goGraphDraw(TOKEN(graph), (char *)format, (char *)options, TOKEN(cancel), bytes, size, error);
 }
+
+gfql_status gfql_devices(char **json, gfql_error *error) {
+  CLEAR(json);
+  ENTER(error);
+  return goDevices(json, error);
+}

@@ -16,6 +16,10 @@ cd "$(dirname "$0")"
 abi=$(sed -n 's/^#define GFQL_ABI_VERSION //p' ../include/gfql.h)
 linker="-Wl,-soname,libgfql.so.$abi -Xlinker '--version-script=$PWD/exports.map'"
 
+# go-nvml wraps the functions that NVML has deprecated too.
+CGO_CFLAGS="$("${GO:-go}" env CGO_CFLAGS) -Wno-deprecated-declarations"
+export CGO_CFLAGS
+
 # The library is made beside its place and moved in, so that a process that has it loaded is not disturbed.
 scratch=$(mktemp -d "$output.XXXXXX")
 trap 'rm -rf "$scratch"' EXIT

@@ -27,8 +27,15 @@ type graph struct {
 	timeout time.Duration
 }
 
-func (g *graph) retain()  { g.inputs.Retain() }
-func (g *graph) release() { g.inputs.Release() }
+func (g *graph) retain() {
+	g.inputs.Retain()
+	g.Tenant().Retain()
+}
+
+func (g *graph) release() {
+	g.Tenant().Release()
+	g.inputs.Release()
+}
 
 // borrowGraph returns a graph that stays whole until the caller releases it.
 func borrowGraph(token C.uintptr_t) *graph { return lookup[*graph](token, "graph") }

@@ -57,6 +57,8 @@ func statusOf(kind diag.Kind) C.gfql_status {
 		return C.GFQL_TIMEOUT
 	case diag.MemoryLimit.Code, diag.LimitExceeded.Code:
 		return C.GFQL_LIMIT
+	case diag.DeviceFailed.Code:
+		return C.GFQL_DEVICE
 	case diag.Internal.Code:
 		return C.GFQL_INTERNAL
 	default:

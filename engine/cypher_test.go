@@ -250,6 +250,7 @@ Aggregate count(*) by b.id
 Extend #key1 AS id, #count2 AS k
 TopK k DESC LIMIT 3
 Project id, k
+Device: cpu, because the graph is too small for a GPU to pay
 `, plan)
 	plan, err = roads(t).Explain(t.Context(), query, engine.Options{Analyze: true})
 	require.NoError(t, err)

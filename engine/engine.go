@@ -13,6 +13,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
+	"github.com/graphistry/libgfql/engine/device"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
@@ -37,6 +38,7 @@ type Graph struct {
 	warnings []Warning
 	// limits are those of the query that made the graph, and hold for reading its tables and paths.
 	limits limits
+	tenant *device.Tenant
 }
 
 // NewGraph makes a graph of two tables, of which one may be nil. It copies nothing and retains
@@ -58,8 +60,12 @@ func NewGraphOfFrames(nodes, edges *frame.Table, keys Keys) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Graph{state: plan.State{Graph: g}}, nil
+	return &Graph{state: plan.State{Graph: g}, tenant: new(device.Tenant)}, nil
 }
+
+// Tenant returns what devices know the graph and its results by. A caller that tracks their
+// lifetime may retain and release it, so that device memory is freed without waiting for the collector.
+func (g *Graph) Tenant() *device.Tenant { return g.tenant }
 
 // Keys returns the names of the columns that identify and link the graph's elements.
 func (g *Graph) Keys() Keys { return g.state.Graph.Keys }

@@ -39,7 +39,7 @@ type Options struct {
 	// Analyze makes Explain run the query, and show each operator's rows and time.
 	Analyze bool
 
-	// Device is "auto" or "cpu".
+	// Device is "auto", "cpu", "cuda" or "cuda:N". GPUs are found only after cuda.Register.
 	Device string
 	// Threads is the most threads to use; 0 is one for each processor.
 	Threads int
@@ -56,8 +56,6 @@ func (o *Options) settings(isCypher bool) *plan.Settings {
 		diag.Abort(diag.InvalidArgument.New("%d is no level of strictness", strictness))
 	case o.Threads < 0 || o.Timeout < 0 || o.MemoryLimit < 0:
 		diag.Abort(diag.InvalidArgument.New("threads, timeout and memory_limit cannot be negative"))
-	case o.Device != "" && o.Device != "auto" && o.Device != "cpu":
-		diag.Abort(diag.InvalidArgument.New("there is no device %s", value.Quote(o.Device)).Suggest(`Use "auto" or "cpu"`))
 	case strictness == DefaultStrictness && isCypher:
 		strictness = Warn
 	}

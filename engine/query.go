@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/graphistry/libgfql/engine/device"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/plan"
@@ -37,8 +38,8 @@ func located(err error, text string) error {
 
 // Run answers a query.
 func (g *Graph) Run(ctx context.Context, query *Query, options Options) (*Graph, error) {
-	result := &Graph{limits: options.limits()}
-	err := query.with(ctx, &options, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+	result := &Graph{limits: options.limits(), tenant: g.tenant}
+	err := query.with(ctx, g, &options, device.Running, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
 		result.state = planned.Run(run, g.state.Graph, settings, nil)
 		result.warnings = run.Warnings()
 	})
@@ -50,7 +51,7 @@ func (g *Graph) Run(ctx context.Context, query *Query, options Options) (*Graph,
 
 // Validate checks a query against the names and types of the graph's columns, and reads no row.
 func (g *Graph) Validate(ctx context.Context, query *Query, options Options) error {
-	return query.with(ctx, &options, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+	return query.with(ctx, g, &options, device.Running, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
 		planned.Validate(run, g.state.Graph, settings)
 	})
 }
@@ -58,12 +59,18 @@ func (g *Graph) Validate(ctx context.Context, query *Query, options Options) err
 // Explain describes how a query would run, or with Options.Analyze how it did.
 func (g *Graph) Explain(ctx context.Context, query *Query, options Options) (string, error) {
 	var trace plan.Trace
-	err := query.with(ctx, &options, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+	purpose := device.Explaining
+	if options.Analyze {
+		purpose = device.Analyzing
+	}
+	err := query.with(ctx, g, &options, purpose, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
 		if !options.Analyze {
 			planned.Explain(run, g.state.Graph, settings, &trace)
+			trace.Conclude(run, query.isCypher())
 			return
 		}
 		planned.Run(run, g.state.Graph, settings, &trace)
+		trace.Conclude(run, query.isCypher())
 		trace.Add("Peak memory: %d bytes; indexes: %d bytes", run.PeakMemory(), g.state.Graph.IndexBytes())
 	})
 	if err != nil {
@@ -72,11 +79,20 @@ func (g *Graph) Explain(ctx context.Context, query *Query, options Options) (str
 	return trace.String(), nil
 }
 
-func (q *Query) with(ctx context.Context, options *Options, work func(*kernel.Run, *plan.Plan, *plan.Settings)) error {
+func (q *Query) with(ctx context.Context, g *Graph, options *Options, purpose device.Purpose, work func(*kernel.Run, *plan.Plan, *plan.Settings)) error {
+	ctx, err := device.Request(ctx, options.Device, g.tenant, g.state.Graph.Topology().EdgeCount(), purpose)
+	if err != nil {
+		return err
+	}
 	return located(options.limits().within(ctx, func(run *kernel.Run) {
-		_, isCypher := q.tree.(*syntax.Cypher)
-		work(run, q.planFor(options), options.settings(isCypher))
+		device.Begin(run)
+		work(run, q.planFor(options), options.settings(q.isCypher()))
 	}), q.text)
+}
+
+func (q *Query) isCypher() bool {
+	_, is := q.tree.(*syntax.Cypher)
+	return is
 }
 
 // planFor returns the query's plan, or a new one if the options add to the query itself.

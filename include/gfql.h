@@ -104,6 +104,7 @@ typedef int32_t gfql_status;
 #define GFQL_LIMIT 6 /* the memory limit, or another of the documented limits */
 #define GFQL_FORKED 7
 #define GFQL_INTERNAL 8
+#define GFQL_DEVICE 9 /* the GPU that was asked for is missing, or has failed */
 
 /* Why a call failed. Pass NULL to have only the status.
  *
@@ -202,7 +203,7 @@ GFQL_API gfql_status gfql_query_free(gfql_query *query);
  *   "where"         same-path conditions, as in wire JSON
  *   "track_vars"    true to name the steps n0, e0, n1, ...
  *   "threads"       the most threads to use
- *   "device"        "auto", "cpu", or a GPU
+ *   "device"        "auto", "cpu", "cuda" or "cuda:N"
  *   "timeout"       in seconds
  *   "memory_limit"  in bytes
  *   "optimize"      false to run without the planner's rewrites
@@ -302,6 +303,23 @@ GFQL_API gfql_status gfql_stream_schema(struct ArrowArrayStream *stream, struct 
  * *out is owned by the caller; call its release. One thread at a time for each stream. */
 GFQL_API gfql_status gfql_stream_next(struct ArrowArrayStream *stream, gfql_cancel *cancel, struct ArrowArray *out,
                                       gfql_error *error);
+
+/* ---- Devices ---- */
+
+/* Gives, as a JSON array, the GPUs that the "device" option can name: [] if there is no driver or no GPU.
+ * Each is an object with these keys; a figure that NVML does not report is null.
+ *
+ *   "device"              the option's value, such as "cuda:0"
+ *   "model", "uuid"
+ *   "compute_capability"  such as "8.0"
+ *   "cuda_version"        the newest that the driver supports, such as "12.4"
+ *   "compute_mode"        "default", "exclusive" or "prohibited"
+ *   "memory", "free_memory", "held_memory"   in bytes; the last is what this library keeps there
+ *   "utilization"         in percent
+ *   "problem"             why it cannot be used, or null
+ *
+ * The text is owned by the caller; free it with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_devices(char **json, gfql_error *error);
 
 /* ---- Patterns ---- */
 

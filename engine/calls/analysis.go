@@ -74,9 +74,9 @@ func rowDegrees(run *kernel.Run, g *graph.Graph, ends ...graph.End) [][]uint32 {
 	run.Each(len(ends), func(i int) {
 		if linked.Linked != nil {
 			ids := g.Edges().Selected().Column([...]string{g.Keys.Source, g.Keys.Destination}[ends[i]])
-			degrees[i] = algo.Degrees(run, topology.NodeCount(run), topology.Find(run, ids), nil)
+			degrees[i] = algo.Degrees(run, topology.NodeCount(run), topology.Find(run, ids))
 		} else {
-			degrees[i] = algo.Degrees(run, topology.NodeCount(run), linked.At(ends[i]), topology.AdjacencyIfReused(run, ends[i]))
+			degrees[i] = algo.TopologyDegrees(run, topology, ends[i])
 		}
 		for row, speaker := range speakers {
 			if speaker != kernel.None {

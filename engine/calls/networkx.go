@@ -256,7 +256,7 @@ func networkxCloseness(x *computation) []float64 {
 
 func degreeCentrality(x *computation) []float64 {
 	g := x.mergeParallel()
-	out, in := algo.Degrees(x.run, g.Nodes, g.Sources, nil), algo.Degrees(x.run, g.Nodes, g.Targets, nil)
+	out, in := algo.Degrees(x.run, g.Nodes, g.Sources), algo.Degrees(x.run, g.Nodes, g.Targets)
 	scores := kernel.Make[float64](x.run, g.Nodes, "a column of results")
 	for v := range scores {
 		if scores[v] = 1; g.Nodes > 1 {

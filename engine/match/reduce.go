@@ -10,6 +10,9 @@ import (
 
 // Reduce returns exactly the nodes and edges that lie on some match of a pattern.
 func Reduce(run *kernel.Run, space Space, pattern *Pattern) *Reduction {
+	if reduced := offload(run, space, pattern); reduced != nil {
+		return reduced
+	}
 	r := newReducer(run, space, pattern)
 	r.reduce()
 	return r.reduction()

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/graphistry/libgfql/engine/device"
+	"github.com/graphistry/libgfql/engine/kernel"
 )
 
 // Trace is one line of an explanation, and those beneath it. A nil Trace ignores every call, so an
@@ -31,9 +34,12 @@ func (t *Trace) Note(format string, args ...any) {
 	}
 }
 
-// finish notes the size of an operator's result and the time since its line was added.
+// finish notes where an operator ran, the size of an operator's result and the time since its line was added.
 func (t *Trace) finish(x Execution, out State) State {
-	if t == nil || x.Dry {
+	if t == nil {
+		return out
+	}
+	if t.addPlaces(x.Run); x.Dry {
 		return out
 	}
 	edges := 0
@@ -42,6 +48,18 @@ func (t *Trace) finish(x Execution, out State) State {
 	}
 	t.Note("%d nodes, %d edges, %.3f ms", out.Graph.Nodes(x.Run).Len(), edges, time.Since(t.started).Seconds()*1e3)
 	return out
+}
+
+func (t *Trace) addPlaces(run *kernel.Run) {
+	for _, note := range device.TakeNotes(run) {
+		t.Add("%s", note)
+	}
+}
+
+// Conclude says where the work runs that no operator has placed.
+func (t *Trace) Conclude(run *kernel.Run, isCypher bool) {
+	t.addPlaces(run)
+	t.Add("Device: %s", device.Summary(run, isCypher))
 }
 
 // String returns the lines beneath this one, indented by depth.

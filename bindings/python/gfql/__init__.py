@@ -6,6 +6,7 @@ g.query("MATCH (a)-->(b) RETURN b.id, count(*) AS payments").rows
 """
 
 from ._cancel import CancelToken
+from ._devices import Device, devices
 from ._errors import GFQLError, GFQLWarning, Position
 from ._graph import Frames, Graph
 from ._pattern_graph import PatternGraph, Tagged
@@ -73,6 +74,7 @@ __version__ = "0.1.0"
 __all__ = [
     "CancelToken",
     "Chain",
+    "Device",
     "Frames",
     "GFQLError",
     "GFQLWarning",
@@ -93,6 +95,7 @@ __all__ = [
     "contains",
     "contains_all",
     "contains_any",
+    "devices",
     "distinct",
     "drop_cols",
     "duplicated",

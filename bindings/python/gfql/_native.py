@@ -104,6 +104,7 @@ ARRAY, STREAM = POINTER(ArrowArray), POINTER(ArrowArrayStream)
 # The arguments of each function of gfql.h that the package calls. All but the destructors end with an error.
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gfql_text_free": (c_void_p,),
+    "gfql_devices": (OUT, ERROR),
     "gfql_cancel_new": (OUT, ERROR),
     "gfql_cancel_trigger": (HANDLE,),
     "gfql_cancel_free": (HANDLE,),

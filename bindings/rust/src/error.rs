@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Limit,
     /// The process was forked after the library was loaded.
     Forked,
+    /// The GPU that was asked for is missing, or has failed.
+    Device,
     /// A fault in libgfql.
     Internal,
 }
@@ -137,6 +139,7 @@ impl Error {
             sys::GFQL_CANCELLED => ErrorKind::Cancelled,
             sys::GFQL_TIMEOUT => ErrorKind::Timeout,
             sys::GFQL_LIMIT => ErrorKind::Limit,
+            sys::GFQL_DEVICE => ErrorKind::Device,
             sys::GFQL_FORKED => ErrorKind::Forked,
             _ => ErrorKind::Internal,
         };

@@ -50,6 +50,13 @@ pub fn version() -> &'static str {
     unsafe { std::ffi::CStr::from_ptr(sys::gfql_version()) }.to_str().unwrap_or_default()
 }
 
+/// Lists the GPUs that [`Options::device`] can name, as the objects that `gfql.h` describes.
+pub fn devices() -> Result<Vec<serde_json::Value>> {
+    // SAFETY: the function fills the text as `call_for_text` expects.
+    let json = unsafe { ffi::call_for_text(|out, error| sys::gfql_devices(out, error)) }?;
+    Ok(ffi::parse_json(&json)?.as_array().cloned().unwrap_or_default())
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust.md")]
 struct Manual;

@@ -72,7 +72,7 @@ impl Options {
         self.set("threads", threads)
     }
 
-    /// Chooses `auto`, `cpu` or a GPU.
+    /// Chooses `auto`, `cpu`, `cuda` or `cuda:N`.
     pub fn device(self, device: &str) -> Self {
         self.set("device", device)
     }

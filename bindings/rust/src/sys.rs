@@ -22,6 +22,7 @@ pub const GFQL_TIMEOUT: i32 = 5;
 pub const GFQL_LIMIT: i32 = 6;
 pub const GFQL_FORKED: i32 = 7;
 pub const GFQL_INTERNAL: i32 = 8;
+pub const GFQL_DEVICE: i32 = 9;
 
 pub const GFQL_NODES: i32 = 0;
 pub const GFQL_EDGES: i32 = 1;
@@ -90,6 +91,7 @@ pub struct gfql_pattern_graph(Opaque);
 extern "C" {
     pub fn gfql_abi_version() -> u32;
     pub fn gfql_version() -> *const c_char;
+    pub fn gfql_devices(json: *mut *mut c_char, error: *mut gfql_error) -> gfql_status;
     pub fn gfql_text_free(text: *mut c_char);
     pub fn gfql_cancel_new(out: *mut *mut gfql_cancel, error: *mut gfql_error) -> gfql_status;
     pub fn gfql_cancel_trigger(cancel: *mut gfql_cancel) -> gfql_status;

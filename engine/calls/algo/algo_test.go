@@ -16,7 +16,7 @@ import (
 func first[A, B any](a A, _ B) any { return a }
 
 var algorithms = map[string]func(run *kernel.Run, g *Graph) any{
-	"degrees":  func(run *kernel.Run, g *Graph) any { return Degrees(run, g.Nodes, g.Targets, nil) },
+	"degrees":  func(run *kernel.Run, g *Graph) any { return Degrees(run, g.Nodes, g.Targets) },
 	"pagerank": func(run *kernel.Run, g *Graph) any { return first(PageRank(run, g, PageRankOptions{Damping: 0.85})) },
 	"katz":     func(run *kernel.Run, g *Graph) any { return first(Katz(run, g, 1e-3, 1, Stop{})) },
 	"strong":   func(run *kernel.Run, g *Graph) any { return first(StrongComponents(run, g)) },

@@ -1,13 +1,37 @@
 package algo
 
-import "github.com/graphistry/libgfql/engine/kernel"
+import (
+	"github.com/graphistry/libgfql/engine/graph"
+	"github.com/graphistry/libgfql/engine/kernel"
+)
 
 // Degrees counts how often each node below a bound occurs among the ends of some edges, where kernel.None
-// is no node. If the edges are already grouped by those ends, it reads the sizes of the groups instead.
-func Degrees(run *kernel.Run, nodes int, ends []uint32, grouped *Adjacency) []uint32 {
-	if grouped != nil {
-		return addScaled(run, grouped.Offsets[1:], grouped.Offsets[:nodes], -1)
+// is no node.
+func Degrees(run *kernel.Run, nodes int, ends []uint32) []uint32 {
+	if degrees := degreesOnDevice(run, nodes, ends, nil, graph.Source); degrees != nil {
+		return degrees
 	}
+	return countEnds(run, nodes, ends)
+}
+
+// TopologyDegrees is Degrees for one end of a topology whose edges all link. If the edges are grouped
+// by that end, or are worth grouping, it reads the sizes of the groups.
+func TopologyDegrees(run *kernel.Run, topology *graph.Topology, end graph.End) []uint32 {
+	nodes, ends := topology.NodeCount(run), topology.Ends(run).At(end)
+	if degrees := degreesOnDevice(run, nodes, ends, topology, end); degrees != nil {
+		return degrees
+	}
+	if grouped := topology.AdjacencyIfReused(run, end); grouped != nil {
+		return groupSizes(run, grouped)
+	}
+	return countEnds(run, nodes, ends)
+}
+
+func groupSizes(run *kernel.Run, grouped *Adjacency) []uint32 {
+	return addScaled(run, grouped.Offsets[1:], grouped.Offsets[:len(grouped.Offsets)-1], -1)
+}
+
+func countEnds(run *kernel.Run, nodes int, ends []uint32) []uint32 {
 	degrees := kernel.Make[uint32](run, nodes, "degrees")
 	for lo := 0; lo < len(ends); lo += kernel.MorselRows {
 		run.Poll()

@@ -31,22 +31,29 @@ const (
 
 // PageRank returns the share of its time that the walk spends at each node, and whether that converged.
 func PageRank(run *kernel.Run, g *Graph, options PageRankOptions) (ranks []float64, converged bool) {
-	if g.Nodes == 0 {
-		return nil, true
-	}
 	walk := newRankWalk(run, g, options)
 	// Sweeps over a small graph cost nothing, so it gets nearly every digit.
 	enough := min(1e-13*float64(g.Nodes+g.Edges()), 2e-7)
-	before := math.Inf(1)
-	converged = options.Stop.iterate(run, enough, func() (change, relativeError float64) {
-		walk.sweep(run)
-		change = walk.sums.change / walk.sums.total
-		rate := min(max(change/before, 0.1), 0.999)
-		before = change
-		return change, walk.sums.worstChange * rate / (1 - rate)
-	})
+	if ranks, converged = walk.onDevice(run, options.Stop, enough); ranks != nil {
+		return ranks, converged
+	}
+	if g.Nodes == 0 {
+		return nil, true
+	}
+	converged = converge(run, options.Stop, enough, func() rankSums { return walk.sweep(run) })
 	scale(walk.ranks, 1/walk.sums.total)
 	return walk.ranks, converged
+}
+
+func converge(run *kernel.Run, stop Stop, enough float64, sweep func() rankSums) bool {
+	before := math.Inf(1)
+	return stop.iterate(run, enough, func() (change, relativeError float64) {
+		sums := sweep()
+		change = sums.change / sums.total
+		rate := min(max(change/before, 0.1), 0.999)
+		before = change
+		return change, sums.worstChange * rate / (1 - rate)
+	})
 }
 
 type rankWalk struct {
@@ -64,6 +71,13 @@ type rankWalk struct {
 }
 
 type rankSums struct{ total, stuck, change, worstChange float64 }
+
+func (s rankSums) plus(morsels []rankSums) rankSums {
+	for _, morsel := range morsels {
+		s = rankSums{s.total + morsel.total, s.stuck + morsel.stuck, s.change + morsel.change, max(s.worstChange, morsel.worstChange)}
+	}
+	return s
+}
 
 func newRankWalk(run *kernel.Run, g *Graph, options PageRankOptions) *rankWalk {
 	const what = "PageRank"
@@ -111,9 +125,19 @@ func newRankWalk(run *kernel.Run, g *Graph, options PageRankOptions) *rankWalk {
 	return walk
 }
 
-func (w *rankWalk) sweep(run *kernel.Run) {
-	n := len(w.ranks)
-	jumping := (1-w.damping)*w.sums.total + w.damping*w.sums.stuck
+// jumping returns the rank that jumps in the sweep after one with some sums.
+func (w *rankWalk) jumping(sums rankSums) float64 {
+	return float64((1-w.damping)*sums.total) + float64(w.damping*sums.stuck)
+}
+
+// factors returns what turns inflow into rank, and a rank so far below the mean that it need not be
+// right to as many digits as the others.
+func (w *rankWalk) factors() (follow, slight float64) {
+	return w.damping / rankScale, 0.01 / float64(len(w.ranks))
+}
+
+func (w *rankWalk) sweep(run *kernel.Run) rankSums {
+	n, jumping := len(w.ranks), w.jumping(w.sums)
 	var sums rankSums
 	for stripe := range rankStripes {
 		first, last := stripe*n/rankStripes, (stripe+1)*n/rankStripes
@@ -122,12 +146,10 @@ func (w *rankWalk) sweep(run *kernel.Run) {
 			w.morsels[lo/rankGrain] = w.update(first+lo, first+hi, jumping)
 		})
 		copy(w.offers[first:last], w.next[first:last])
-		for _, morsel := range w.morsels[:(last-first+rankGrain-1)/rankGrain] {
-			sums = rankSums{sums.total + morsel.total, sums.stuck + morsel.stuck,
-				sums.change + morsel.change, max(sums.worstChange, morsel.worstChange)}
-		}
+		sums = sums.plus(w.morsels[:(last-first+rankGrain-1)/rankGrain])
 	}
 	w.sums = sums
+	return sums
 }
 
 // gather leaves in next the inflow of the nodes in [lo, hi).
@@ -163,16 +185,16 @@ func runningTotals(totals []int64, total int64, sources []uint32, offers []int64
 }
 
 // update turns the inflow in next into new ranks, and leaves in next what they offer.
+// The kernels in cuda/kernels/algorithms.cu must round as it does; the conversions forbid fusing.
 func (w *rankWalk) update(lo, hi int, jumping float64) (sums rankSums) {
-	n := float64(len(w.ranks))
-	// Ranks far below the mean need not be right to as many digits as the others.
-	jump, follow, slight := jumping/n, w.damping/rankScale, 0.01/n
+	jump := jumping / float64(len(w.ranks))
+	follow, slight := w.factors()
 	ranks, next, spread := w.ranks[lo:hi], w.next[lo:hi], w.spread[lo:hi]
 	for i, old := range ranks {
 		if w.reset != nil {
-			jump = jumping * w.reset[lo+i]
+			jump = float64(jumping * w.reset[lo+i])
 		}
-		rank := jump + follow*float64(next[i])
+		rank := jump + float64(follow*float64(next[i]))
 		ranks[i], next[i] = rank, int64(rank*spread[i])
 		change := math.Abs(rank - old)
 		sums.total += rank

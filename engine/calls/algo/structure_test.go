@@ -19,10 +19,10 @@ func TestDegrees(t *testing.T) {
 			want[source]++
 		}
 		out, _ := g.Both(run)
-		assert.Equal(t, want, Degrees(run, g.Nodes, append(slices.Clone(g.Sources), kernel.None), nil))
-		assert.True(t, slices.Equal(want, Degrees(run, g.Nodes, g.Sources, out)))
-		in := Degrees(run, g.Nodes, g.Targets, nil)
-		assert.True(t, slices.Equal(Degrees(run, g.Nodes, slices.Concat(g.Sources, g.Targets), nil), TotalDegrees(run, in, want)))
+		assert.Equal(t, want, Degrees(run, g.Nodes, append(slices.Clone(g.Sources), kernel.None)))
+		assert.True(t, slices.Equal(want, groupSizes(run, out)))
+		in := Degrees(run, g.Nodes, g.Targets)
+		assert.True(t, slices.Equal(Degrees(run, g.Nodes, slices.Concat(g.Sources, g.Targets)), TotalDegrees(run, in, want)))
 	})
 }
 
@@ -115,7 +115,7 @@ func TestTopologicalLevels(t *testing.T) {
 				}
 			}
 			if !slices.Contains(want, level) {
-				degrees := Degrees(run, g.Nodes, slices.Concat(rest.Sources, rest.Targets), nil)
+				degrees := Degrees(run, g.Nodes, slices.Concat(rest.Sources, rest.Targets))
 				want[slices.Index(degrees, slices.Max(degrees))] = level
 				wantBroken++
 			}

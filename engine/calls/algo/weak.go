@@ -9,12 +9,15 @@ import (
 // WeakComponents numbers the components that edges join whatever their direction, from 0, in the order
 // of their first nodes. It needs no adjacency: workers unite the ends of edges in one shared forest.
 func WeakComponents(run *kernel.Run, g *Graph) (labels []uint32, count int) {
-	trees := newForest(run, g.Nodes)
-	run.Parallel(g.Edges(), kernel.MorselRows, func(_, lo, hi int) {
-		for edge := lo; edge < hi; edge++ {
-			trees.unite(g.Sources[edge], g.Targets[edge])
-		}
-	})
+	trees := forestOnDevice(run, g)
+	if trees == nil {
+		trees = newForest(run, g.Nodes)
+		run.Parallel(g.Edges(), kernel.MorselRows, func(_, lo, hi int) {
+			for edge := lo; edge < hi; edge++ {
+				trees.unite(g.Sources[edge], g.Targets[edge])
+			}
+		})
+	}
 	for v, parent := range trees {
 		if int(parent) == v {
 			trees[v] = uint32(count)

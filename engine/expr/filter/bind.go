@@ -252,7 +252,7 @@ func (b *binder) comparison(column *frame.Column, op syntax.Op, constant value.V
 	} else {
 		return nil
 	}
-	test.plain = []Comparison{{column, op, constant, b.dialect}}
+	test.plain = true
 	return test
 }
 

@@ -30,7 +30,8 @@ type columnTest struct {
 	nullIsFalse bool
 	nanIsNull   bool
 
-	plain   []Comparison
+	// plain is set for comparisons with constants that have not been negated.
+	plain   bool
 	passing kernel.Lazy[passingCodes]
 }
 
@@ -43,17 +44,17 @@ const (
 )
 
 func (t *columnTest) negate() {
-	t.inverted, t.nullPasses, t.plain = !t.inverted, t.nullIsFalse && !t.nullPasses, nil
+	t.inverted, t.nullPasses, t.plain = !t.inverted, t.nullIsFalse && !t.nullPasses, false
 }
 
 // absorb makes t test for other too, if both are ranges of one column.
 func (t *columnTest) absorb(other *columnTest) bool {
-	isRange := func(t *columnTest) bool { return t.plain != nil && !t.points && len(t.spans) == 1 }
+	isRange := func(t *columnTest) bool { return t.plain && !t.points && len(t.spans) == 1 }
 	if t.column != other.column || !isRange(t) || !isRange(other) {
 		return false
 	}
 	both := span{max(t.spans[0].low, other.spans[0].low), min(t.spans[0].high, other.spans[0].high)}
-	if t.spans[0], t.plain = both, append(t.plain, other.plain...); both.low > both.high {
+	if t.spans[0] = both; both.low > both.high {
 		t.spans = nil
 	}
 	return true

@@ -83,28 +83,6 @@ func (f *Filter) Selectivity(run *kernel.Run) float64 {
 	return share
 }
 
-// Comparison is a test of a column against a constant, which a null fails.
-type Comparison struct {
-	Column   *frame.Column
-	Op       syntax.Op
-	Constant value.Value
-	// Dialect matters only to NaN, which passes <> in Cypher and fails it elsewhere.
-	Dialect syntax.Dialect
-}
-
-// Comparisons returns the tests that are plain comparisons, and whether they are all that a row must pass.
-func (f *Filter) Comparisons() (plain []Comparison, complete bool) {
-	complete = len(f.evaluated) == 0
-	for _, part := range f.kernels.parts {
-		if test, ok := part.(*columnTest); ok && test.plain != nil {
-			plain = append(plain, test.plain...)
-		} else {
-			complete = false
-		}
-	}
-	return plain, complete
-}
-
 // String writes the tests out, for explain.
 func (f *Filter) String() string {
 	texts := make([]string, len(f.tests))

@@ -140,10 +140,8 @@ func TestAFilterDescribesItself(t *testing.T) {
 	require.NoError(t, err)
 	assert.InDelta(t, 0.05, f.Selectivity(run), 0.02)
 	assert.Contains(t, f.String(), "id > 5 AND ")
-	plain, complete := f.Comparisons()
-	assert.True(t, complete)
-	require.Len(t, plain, 3)
-	assert.Equal(t, Comparison{Column: table.Column("type"), Op: syntax.Eq, Constant: "bot"}, plain[2])
+	_, hasKernels := f.DeviceColumns()
+	assert.False(t, hasKernels, "plain text is tested on the CPU")
 }
 
 func TestASummaryCountsRowsAndNotDistinctValues(t *testing.T) {

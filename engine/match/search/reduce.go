@@ -25,17 +25,6 @@ func (s *Search) paths() [][]int {
 	return paths
 }
 
-// setFilter lets a set stand where a filter is wanted.
-type setFilter struct{ set *kernel.Set }
-
-func (f setFilter) Apply(run *kernel.Run, within *kernel.Set) *kernel.Set {
-	passed := run.Copy(f.set, f.set.Bound())
-	passed.And(within)
-	return passed
-}
-
-func (f setFilter) Selectivity(*kernel.Run) float64 { return share(f.set) }
-
 // reducePath finds the elements of a path that lie on some walk, and so all that lie on a trail.
 func (s *Search) reducePath(path []int) (nodes []int, reduction *match.Reduction) {
 	nodes = []int{s.shape.Elements[path[0]].Link.From}
@@ -48,9 +37,7 @@ func (s *Search) reducePath(path []int) (nodes []int, reduction *match.Reduction
 			// Walks that may be shorter are no fewer, and take no hop for hop's sake.
 			step.Hops.Min = min(step.Hops.Min, 1)
 		}
-		if edges := s.allowed[i].all(); edges != nil {
-			step.Filter = setFilter{edges}
-		}
+		step.Filter = match.Among(s.allowed[i].all())
 		pattern.Links = append(pattern.Links, step)
 	}
 	for _, node := range nodes {
