@@ -21,12 +21,8 @@ func deriveNodes(run *kernel.Run, name string, source, destination *frame.Column
 			source.Field.Name, source.Field.Type, destination.Field.Name, destination.Field.Type).
 			Suggest("Cast both columns to one type"))
 	}
-	known := endColumn{
-		index: newIDIndex(run, readIDs(run, sources, sources.Type)),
-		ids:   readIDs(run, destinations, sources.Type),
-	}
-	nodes := kernel.Make[uint32](run, destinations.Len, "the node table")
-	run.Parallel(len(nodes), 4*kernel.BlockRows, func(_, lo, hi int) { known.findRange(lo, nodes[lo:hi]) })
+	index := newIDIndex(run, readIDs(run, sources, sources.Type))
+	nodes := newEndColumn(run, index, frame.NewColumn("", destinations), sources.Type).findAll(run)
 	fresh := nodes[:0]
 	for row, node := range nodes {
 		if node == kernel.None {
@@ -70,7 +66,7 @@ func inOneType(run *kernel.Run, a, b *frame.Array) (_, _ *frame.Array, ok bool) 
 		candidates = []arrow.DataType{arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Uint64, arrow.PrimitiveTypes.Float64}
 	}
 	for _, like := range candidates {
-		if x, y := readIDs(run, a, like), readIDs(run, b, like); frame.Width(like) == 8 && x.valid.Bytes == nil && y.valid.Bytes == nil {
+		if x, y := readIDs(run, a, like), readIDs(run, b, like); frame.Width(like) == 8 && !x.hasNull() && !y.hasNull() {
 			return frame.NewFixed(like, x.words, nil), frame.NewFixed(like, y.words, nil), true
 		}
 	}

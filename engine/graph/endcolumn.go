@@ -1,14 +1,20 @@
 package graph
 
 import (
+	"github.com/apache/arrow/go/v17/arrow"
+
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
 )
 
-// endColumn finds the nodes that a source or destination column names, without dense ends.
+// endColumn finds the nodes that a column of ids names, such as the source or destination column.
+// It reads the column where it lies: it joins no chunks, and checks and converts only what it reads.
 type endColumn struct {
-	index *idIndex
-	ids   *ids
+	index  *idIndex
+	column *frame.Column
+	like   arrow.DataType
+	// words is the column itself, if that is one array of the very keys that the index holds.
+	words []int64
 	// A column with codes needs no hashing: each distinct id is looked up once, into nodeOfCode.
 	codes      []uint32
 	nodeOfCode []uint32
@@ -19,97 +25,100 @@ func (t *Topology) endColumn(run *kernel.Run, end End) *endColumn {
 }
 
 func (t *Topology) readColumn(run *kernel.Run, column *frame.Column) *endColumn {
-	like := frame.ValueType(t.nodeColumn(run).Field.Type)
-	found := &endColumn{index: t.index(run)}
-	if !isEncoded(column) && column.PeekCodes() == nil {
-		found.ids = readIDs(run, column.Array(run), like)
-		return found
+	return newEndColumn(run, t.index(run), column, frame.ValueType(t.nodeColumn(run).Field.Type))
+}
+
+func newEndColumn(run *kernel.Run, index *idIndex, column *frame.Column, like arrow.DataType) *endColumn {
+	c := &endColumn{index: index, column: column, like: like}
+	switch dataType := column.Field.Type; {
+	case frame.ValueType(dataType).ID() != dataType.ID() || column.PeekCodes() != nil:
+		codes := column.Codes(run)
+		distinct := &endColumn{index: index, column: frame.NewColumn("", codes.Values), like: like}
+		c.codes, c.nodeOfCode = codes.Rows, distinct.findAll(run)
+	case areKeys(dataType, like):
+		if chunks := column.Chunks(run); len(chunks) == 1 && chunks[0].Valid.Bytes == nil {
+			c.words = frame.Values[int64](chunks[0])
+		}
 	}
-	codes := column.Codes(run)
-	found.ids = readIDs(run, codes.Values, like)
-	nodeOfCode := kernel.Make[uint32](run, codes.Values.Len, "the nodes of encoded ids")
-	run.Parallel(len(nodeOfCode), 4*kernel.BlockRows, func(_, lo, hi int) { found.findRange(lo, nodeOfCode[lo:hi]) })
-	found.codes, found.nodeOfCode = codes.Rows, nodeOfCode
-	return found
+	return c
 }
 
-func isEncoded(column *frame.Column) bool {
-	return frame.ValueType(column.Field.Type).ID() != column.Field.Type.ID()
+// findAll returns the node of every row, or kernel.None.
+func (c *endColumn) findAll(run *kernel.Run) []uint32 {
+	nodes, reader := kernel.MakeRaw[uint32](run, c.column.Len(), "the dense ids of a column"), c.reader(run)
+	run.Parallel(len(nodes), 4*kernel.BlockRows, func(_, lo, hi int) {
+		if c.codes != nil {
+			kernel.Gather(nodes[lo:hi], c.nodeOfCode, c.codes[lo:hi], 0)
+			return
+		}
+		reader(lo, hi, func(at int, part *ids) { c.index.find(part, nodes[at:][:part.count]) })
+	})
+	return nodes
 }
 
-// find stores in nodes[i] the node at this end of edges[i], or kernel.None.
-func (c *endColumn) find(edges, nodes []uint32) {
-	switch {
+// reader returns a function for one pass over the column, which shows visit the ids in a range.
+func (c *endColumn) reader(run *kernel.Run) func(lo, hi int, visit func(at int, part *ids)) {
+	if c.words != nil || c.codes != nil {
+		return func(lo, hi int, visit func(int, *ids)) { visit(lo, &ids{count: hi - lo, words: c.words[lo:hi]}) }
+	}
+	scanner := c.column.Scan(run)
+	return func(lo, hi int, visit func(int, *ids)) {
+		for scope := run.Scope(); lo < hi; scope.Close() {
+			part, _ := scanner.Part(lo, hi)
+			visit(lo, readIDs(scope, part.Array.Slice(part.Lo, part.Hi), c.like))
+			lo += part.Hi - part.Lo
+		}
+	}
+}
+
+// find stores in nodes[i] the node of rows[i], or kernel.None.
+func (c *endColumn) find(run *kernel.Run, rows, nodes []uint32) {
+	scope := run.Scope()
+	switch nodes = nodes[:len(rows)]; {
+	case len(rows) == 0:
 	case c.codes != nil:
-		for i, edge := range edges {
-			nodes[i] = c.nodeOfCode[c.codes[edge]]
-		}
-	case c.ids.isText != c.index.ids.isText: // one of the two columns is all null
-		for i := range edges {
-			nodes[i] = kernel.None
-		}
+		kernel.Gather(nodes, c.codes, rows, 0)
+		kernel.Gather(nodes, c.nodeOfCode, nodes, 0)
+	case c.words != nil:
+		gathered := kernel.Scratch[int64](scope, len(rows), "ids")
+		kernel.Gather(gathered, c.words, rows, 0)
+		c.index.find(&ids{count: len(rows), words: gathered}, nodes)
 	default:
-		c.index.find(c.ids, edges, nodes)
+		c.index.find(readIDs(scope, c.column.Gather(scope, rows), c.like), nodes)
 	}
-}
-
-// findRange is find for consecutive edges.
-func (c *endColumn) findRange(first int, nodes []uint32) {
-	forBatches(first, first+len(nodes), func(edges []uint32) { c.find(edges, nodes[int(edges[0])-first:]) })
+	scope.Close()
 }
 
 // sieve clears, in the bits of consecutive edges, most of those whose end is not among some nodes.
 type sieve func(edges kernel.Bitmap, lo, hi int)
 
-// sieve returns a sieve for a set of nodes, or nil if it would be no faster than find.
+// sieve returns a sieve for a set of so many nodes, for one pass over the edges.
 func (c *endColumn) sieve(run *kernel.Run, nodes *kernel.Set, count int) sieve {
-	known := c.index.ids
-	if c.codes != nil || c.ids.isText != known.isText || c.ids.isText && c.ids.valid.Bytes != nil {
-		return nil
+	if c.codes != nil {
+		wanted := kernel.NewBitmap(len(c.nodeOfCode))
+		kernel.Mark(wanted, len(c.nodeOfCode), func(code int) bool { return c.nodeOfCode[code] != kernel.None && nodes.Has(c.nodeOfCode[code]) })
+		return func(edges kernel.Bitmap, lo, hi int) { kernel.KeepMembers(edges, c.codes[lo:hi], wanted) }
 	}
-	if count == 1 && !known.isText {
-		for node := range nodes.All() {
-			return equalTo(c.ids.words, known.words[node])
-		}
-	}
-	bloom := kernel.NewBloom(run, count)
+	bloom, last := kernel.NewBloom(run, count), int64(0)
 	for node := range nodes.All() {
-		if known.isNull(node) {
-			continue
-		}
-		if known.isText {
-			bloom.Add(kernel.Fingerprint(known.text.At(int(node))))
-		} else {
-			bloom.Add(known.words[node])
+		last = c.index.ids.fingerprint(int(node))
+		bloom.Add(last)
+	}
+	keep, reader := bloom.Keep, c.reader(run)
+	if count == 1 {
+		keep = func(edges kernel.Bitmap, prints []int64) {
+			var equal [kernel.BlockRows / 64]uint64
+			kernel.InRange(equal[:], kernel.Cast[uint64](prints), uint64(last), uint64(last))
+			edges.And(equal[:])
 		}
 	}
-	if !known.isText {
-		return func(edges kernel.Bitmap, lo, hi int) { bloom.Keep(edges, c.ids.words[lo:hi]) }
+	if c.words != nil {
+		return func(edges kernel.Bitmap, lo, hi int) { keep(edges, c.words[lo:hi]) }
 	}
 	return func(edges kernel.Bitmap, lo, hi int) {
-		var prints [kernel.BlockRows]int64
-		fingerprints(&c.ids.text, lo, prints[:hi-lo])
-		bloom.Keep(edges, prints[:hi-lo])
-	}
-}
-
-func equalTo(words []int64, wanted int64) sieve {
-	return func(edges kernel.Bitmap, lo, hi int) {
-		var equal [kernel.BlockRows / 64]uint64
-		kernel.InRange(equal[:], kernel.Cast[uint64](words[lo:hi]), uint64(wanted), uint64(wanted))
-		edges.And(equal[:])
-	}
-}
-
-func fingerprints(text *frame.Text, first int, prints []int64) {
-	switch {
-	case text.Offsets32 != nil:
-		kernel.Fingerprints(prints, text.Offsets32[first:], text.Data)
-	case text.Offsets64 != nil:
-		kernel.Fingerprints(prints, text.Offsets64[first:], text.Data)
-	default:
-		for i := range prints {
-			prints[i] = kernel.Fingerprint(text.At(first + i))
-		}
+		prints := kernel.Scratch[int64](run, hi-lo, "ids")
+		reader(lo, hi, func(at int, part *ids) { part.fingerprints(prints[at-lo:][:part.count]) })
+		keep(edges, prints)
+		kernel.Discard(run, prints)
 	}
 }

@@ -7,9 +7,7 @@ import (
 
 // Find returns the dense id of the node that each cell of a column names, or kernel.None.
 func (t *Topology) Find(run *kernel.Run, column *frame.Column) []uint32 {
-	nodes, read := kernel.Make[uint32](run, column.Len(), "the nodes of some ids"), t.readColumn(run, column)
-	run.Parallel(len(nodes), 4*kernel.BlockRows, func(_, lo, hi int) { read.findRange(lo, nodes[lo:hi]) })
-	return nodes
+	return t.readColumn(run, column).findAll(run)
 }
 
 // Speakers returns, for each row of the base node table, the first row with its id, or kernel.None

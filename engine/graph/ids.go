@@ -3,6 +3,7 @@ package graph
 import (
 	"math"
 	"math/big"
+	"unsafe"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -22,30 +23,72 @@ type ids struct {
 
 func (c *ids) isNull(row uint32) bool { return c.valid.Bytes != nil && !c.valid.Has(int(row)) }
 
-// prefetch starts to load the ids of up to probeBatch rows, unless those lie close together.
-func (c *ids) prefetch(rows []uint32) {
-	if c.count < kernel.MorselRows/4 || rows[len(rows)-1]-rows[0] < 2*probeBatch {
-		return
+func (c *ids) hasNull() bool {
+	for row := 0; row < c.count && c.valid.Bytes != nil; row++ {
+		if !c.valid.Has(row) {
+			return true
+		}
 	}
-	switch text := &c.text; {
+	return false
+}
+
+// fingerprint returns a key for a kernel.Bloom. That of a null is of no use.
+func (c *ids) fingerprint(row int) int64 {
+	switch {
 	case !c.isText:
-		kernel.Prefetch(c.words, rows, 0)
-	case text.Offsets32 != nil:
-		prefetchText(text.Offsets32, text.Data, rows)
-	case text.Offsets64 != nil:
-		prefetchText(text.Offsets64, text.Data, rows)
+		return c.words[row]
+	case c.isNull(uint32(row)):
+		return 0
 	default:
-		kernel.Prefetch(text.Views, rows, 0)
+		return kernel.Fingerprint(c.text.At(row))
 	}
 }
 
-func prefetchText[Offset int32 | int64](offsets []Offset, data []byte, rows []uint32) {
-	var starts [probeBatch]Offset
-	kernel.Prefetch(offsets, rows, 0)
-	for i, row := range rows {
-		starts[i] = offsets[row]
+// fingerprints fills in the fingerprint of every row.
+func (c *ids) fingerprints(prints []int64) {
+	switch {
+	case !c.isText:
+		copy(prints, c.words)
+	case c.text.Offsets32 != nil:
+		kernel.Fingerprints(prints, c.text.Offsets32, c.text.Data)
+	case c.text.Offsets64 != nil:
+		kernel.Fingerprints(prints, c.text.Offsets64, c.text.Data)
+	default:
+		for row := range prints {
+			prints[row] = c.fingerprint(row)
+		}
 	}
-	kernel.Prefetch(data, starts[:len(rows)], 0)
+}
+
+// textsOf stores the text of up to probeBatch rows, or "" for a null, and starts to load it if asked.
+func (c *ids) textsOf(rows []uint32, texts []string, prefetch bool) {
+	switch text := &c.text; {
+	case text.Offsets32 != nil:
+		textsAt(text.Offsets32, text.Data, rows, texts, prefetch)
+	case text.Offsets64 != nil:
+		textsAt(text.Offsets64, text.Data, rows, texts, prefetch)
+	default:
+		for i, row := range rows {
+			if texts[i] = ""; !c.isNull(row) {
+				texts[i] = text.At(int(row))
+			}
+		}
+	}
+}
+
+func textsAt[Offset int32 | int64](offsets []Offset, data []byte, rows []uint32, texts []string, prefetch bool) {
+	var bounds [2 * probeBatch]Offset
+	if prefetch {
+		kernel.Prefetch(offsets, rows, 0)
+	}
+	all := unsafe.String(unsafe.SliceData(data), len(data))
+	for i, row := range rows {
+		start, end := offsets[row], offsets[row+1]
+		texts[i], bounds[2*i], bounds[2*i+1] = all[start:end], start, max(start, end-1)
+	}
+	if prefetch {
+		kernel.Prefetch(data, bounds[:2*len(rows)], 0)
+	}
 }
 
 // family groups the types whose values can equal each other.
@@ -95,8 +138,12 @@ func readIDs(run *kernel.Run, array *frame.Array, like arrow.DataType) *ids {
 		read.text, _ = array.Text()
 	case read.isText:
 		read.spellExactly(run, array)
-	case arrow.TypeEqual(array.Type, like) && !arrow.IsFloating(source) && frame.Width(like) == 8:
+	case areKeys(array.Type, like):
 		read.words = frame.Values[int64](array)
+	case source == arrow.INT32 && arrow.IsSignedInteger(target):
+		read.words = widened(run, frame.Values[int32](array))
+	case source == arrow.UINT32 && arrow.IsInteger(target):
+		read.words = widened(run, frame.Values[uint32](array))
 	case arrow.IsFloating(target):
 		read.convert(run, array, floatKey)
 	case target == arrow.UINT64:
@@ -105,6 +152,20 @@ func readIDs(run *kernel.Run, array *frame.Array, like arrow.DataType) *ids {
 		read.convert(run, array, signedKey(nanosPerUnit(array.Type), nanosPerUnit(like)))
 	}
 	return read
+}
+
+// areKeys reports whether the cells of a type are, as they lie, keys of the type like.
+func areKeys(dataType, like arrow.DataType) bool {
+	return arrow.TypeEqual(dataType, like) && frame.Width(like) == 8 && !arrow.IsFloating(like.ID()) && !isDecimal(like) &&
+		familyOf(like) != texts && familyOf(like) != unlinkable
+}
+
+func widened[T int32 | uint32](run *kernel.Run, cells []T) []int64 {
+	words := kernel.MakeRaw[int64](run, len(cells), "ids")
+	for i, cell := range cells {
+		words[i] = int64(cell)
+	}
+	return words
 }
 
 func fixedWidthText(run *kernel.Run, array *frame.Array) frame.Text {

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"hash/maphash"
+	"math"
 	"math/bits"
 
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -34,33 +35,23 @@ const (
 	probeBatch = 256
 )
 
-// forBatches lists the rows in [lo, hi) for visit, probeBatch at a time.
-func forBatches(lo, hi int, visit func(rows []uint32)) {
-	rows := make([]uint32, probeBatch)
-	for ; lo < hi; lo += probeBatch {
-		rows = rows[:min(probeBatch, hi-lo)]
-		for i := range rows {
-			rows[i] = uint32(lo + i)
-		}
-		visit(rows)
-	}
-}
-
-// hashAll hashes some rows of a column. The hash of a null is of no use.
-func (x *idIndex) hashAll(column *ids, rows []uint32, hashes []uint64) {
-	hashes = hashes[:len(rows)]
-	if column.isText {
-		for i, row := range rows {
-			if !column.isNull(row) {
-				hashes[i] = maphash.String(x.textSeed, column.text.At(int(row)))
-			}
+// hashAll hashes up to probeBatch rows of a column from first on, and leaves their text, if they are
+// text, in texts. The hash of a null is of no use.
+func (x *idIndex) hashAll(column *ids, first int, hashes []uint64, texts *[probeBatch]string) {
+	if !column.isText {
+		for i, word := range column.words[first:][:len(hashes)] {
+			high, low := bits.Mul64(uint64(word)^x.wordSeed, 0x9e3779b97f4a7c15)
+			hashes[i] = (high ^ low) * 0xd6e8feb86659fd93
 		}
 		return
 	}
-	words, seed := column.words, x.wordSeed
-	for i, row := range rows {
-		high, low := bits.Mul64(uint64(words[row])^seed, 0x9e3779b97f4a7c15)
-		hashes[i] = (high ^ low) * 0xd6e8feb86659fd93
+	var rows [probeBatch]uint32
+	for i := range hashes {
+		rows[i] = uint32(first + i)
+	}
+	column.textsOf(rows[:len(hashes)], texts[:], false)
+	for i := range hashes {
+		hashes[i] = maphash.String(x.textSeed, texts[i])
 	}
 }
 
@@ -93,49 +84,61 @@ func (x *idIndex) probe(column *ids, row, home, tag uint32) (at, node uint32) {
 	}
 }
 
-// find stores in nodes[i] the node whose id is in rows[i] of a column, or kernel.None.
+// find stores the node of each row of a column, or kernel.None.
 //
 // Each stage reads what the stage before has prefetched, so that no cache miss waits behind a
 // mispredicted branch.
-func (x *idIndex) find(column *ids, rows, nodes []uint32) {
+func (x *idIndex) find(column *ids, nodes []uint32) {
 	var hashes [probeBatch]uint64
-	for len(rows) > 0 {
-		count := min(probeBatch, len(rows))
-		column.prefetch(rows[:count])
-		x.hashAll(column, rows[:count], hashes[:])
-		x.guess(hashes[:count], nodes[:count])
-		x.confirm(column, rows[:count], hashes[:count], nodes[:count])
-		rows, nodes = rows[count:], nodes[count:]
-	}
-}
-
-// guess stores for each hash the node that its tag suggests, or else any node.
-func (x *idIndex) guess(hashes []uint64, nodes []uint32) {
-	for i, hash := range hashes {
-		nodes[i] = x.home(hash)
-	}
-	kernel.Prefetch(x.slots, nodes, 0)
-	kernel.FindTags(nodes, hashes, x.slots, x.rowMask)
-}
-
-// confirm replaces each wrong guess by the right node.
-func (x *idIndex) confirm(column *ids, rows []uint32, hashes []uint64, nodes []uint32) {
-	x.ids.prefetch(nodes)
-	// A guess that is no speaker may have the same id, and must not pass for one.
-	trusted := x.speakers == nil && x.ids.count > 0
-	if words, known := column.words, x.ids.words; trusted && !column.isText && column.valid.Bytes == nil {
-		for i, row := range rows {
-			if known[nodes[i]] != words[row] {
-				_, nodes[i] = x.probe(column, row, x.home(hashes[i]), uint32(hashes[i]))
-			}
+	var texts [probeBatch]string
+	if x.ids.count == 0 || x.ids.isText != column.isText { // one of the two has only nulls
+		for row := range nodes {
+			nodes[row] = kernel.None
 		}
 		return
 	}
-	for i, row := range rows {
-		if column.isNull(row) {
-			nodes[i] = kernel.None
-		} else if !trusted || !x.equal(nodes[i], column, row) {
-			_, nodes[i] = x.probe(column, row, x.home(hashes[i]), uint32(hashes[i]))
+	for first := 0; first < len(nodes); first += probeBatch {
+		found := nodes[first:min(first+probeBatch, len(nodes))]
+		x.hashAll(column, first, hashes[:len(found)], &texts)
+		for i, hash := range hashes[:len(found)] {
+			found[i] = x.home(hash)
+		}
+		kernel.Prefetch(x.slots, found, 0)
+		kernel.FindTags(found, hashes[:], x.slots, x.rowMask)
+
+		var doubtful [probeBatch / 64]uint64
+		x.doubt(column, first, &texts, found, doubtful[:])
+		for word, marks := range doubtful {
+			for ; marks != 0; marks &= marks - 1 {
+				i := word<<6 + bits.TrailingZeros64(marks)
+				if row := uint32(first + i); column.isNull(row) {
+					found[i] = kernel.None
+				} else {
+					_, found[i] = x.probe(column, row, x.home(hashes[i]), uint32(hashes[i]))
+				}
+			}
+		}
+	}
+}
+
+// doubt marks the rows, from first on, for which the node that their tag suggests may be the wrong one.
+func (x *idIndex) doubt(column *ids, first int, texts *[probeBatch]string, nodes []uint32, doubtful kernel.Bitmap) {
+	if column.isText {
+		var known [probeBatch]string
+		x.ids.textsOf(nodes, known[:], true)
+		kernel.Mark(doubtful, len(nodes), func(i int) bool { return known[i] != texts[i] })
+	} else {
+		var known [probeBatch]int64
+		kernel.Prefetch(x.ids.words, nodes, 0)
+		for i, word := range column.words[first:][:len(nodes)] {
+			known[i] = x.ids.words[nodes[i]] ^ word
+		}
+		kernel.InRange(doubtful, kernel.Cast[uint64](known[:len(nodes)]), 1, math.MaxUint64)
+	}
+	// A null may hold any value, and so may a node that is none of the speakers.
+	for i := 0; i < len(nodes) && (column.valid.Bytes != nil || x.speakers != nil); i++ {
+		if column.isNull(uint32(first+i)) || !x.speakers.Allows(nodes[i]) {
+			doubtful.Set(uint32(i))
 		}
 	}
 }

@@ -64,19 +64,19 @@ func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
 
 func (b *indexBuild) sortMorsel(run *kernel.Run, lo, hi int) {
 	room := kernel.Scratch[entry](run, hi-lo, whatIndexIs)
-	unsorted, partShift := room[:0], uint(bits.Len32(b.partMask))&31
+	unsorted, partShift := room, uint(bits.Len32(b.partMask))&31
 	var hashes [probeBatch]uint64
-	forBatches(lo, hi, func(rows []uint32) {
-		if b.ids.valid.Bytes != nil {
-			rows = slices.DeleteFunc(rows, b.ids.isNull)
+	var texts [probeBatch]string
+	for first := lo; first < hi; first += probeBatch {
+		fresh, shift, tagMask := room[first-lo:min(first+probeBatch, hi)-lo], b.shift&63, ^b.rowMask
+		b.hashAll(b.ids, first, hashes[:len(fresh)], &texts)
+		for i := range fresh {
+			fresh[i] = entry{uint32(hashes[i] >> shift), uint32(hashes[i])&tagMask | uint32(first+i+1)}
 		}
-		b.hashAll(b.ids, rows, hashes[:])
-		fresh, shift, tagMask := unsorted[len(unsorted):][:len(rows)], b.shift&63, ^b.rowMask
-		for i, row := range rows {
-			fresh[i] = entry{uint32(hashes[i] >> shift), uint32(hashes[i])&tagMask | (row + 1)}
-		}
-		unsorted = unsorted[:len(unsorted)+len(rows)]
-	})
+	}
+	if b.ids.valid.Bytes != nil {
+		unsorted = slices.DeleteFunc(room, func(e entry) bool { return b.ids.isNull(e.slot&b.rowMask - 1) })
+	}
 	var next [1 << mostPartsBits]uint32
 	for _, e := range unsorted {
 		next[uint8(e.home>>partShift)]++

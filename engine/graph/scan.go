@@ -5,6 +5,7 @@ import "github.com/graphistry/libgfql/engine/kernel"
 // scanner finds the arcs of a pass by going through the edges in row order.
 type scanner struct {
 	pass
+	run      *kernel.Run
 	topology *Topology
 	// Warm, it reads dense ends. Cold, ends is nil and it looks ids up in the columns.
 	ends    *Ends
@@ -31,7 +32,7 @@ func (t *Topology) scan(run *kernel.Run, p pass, candidates int) {
 	if dense {
 		lookUps = int(float64(candidates) * share)
 	}
-	s := &scanner{pass: p, topology: t, ends: t.endsIfTheyPay(run, lookUps)}
+	s := &scanner{pass: p, run: run, topology: t, ends: t.endsIfTheyPay(run, lookUps)}
 	if s.ends == nil {
 		s.columns = [2]*endColumn{t.endColumn(run, p.near), t.endColumn(run, p.near.Other())}
 	}
@@ -68,9 +69,7 @@ func (s *scanner) addSieve(run *kernel.Run, nodes *kernel.Set, count, side int) 
 		ends := s.ends.At(s.near ^ End(side))
 		s.sieves = append(s.sieves, func(edges kernel.Bitmap, lo, hi int) { kernel.KeepMembers(edges, ends[lo:hi], nodes.Bits) })
 	case side == 0 || 8*count < nodes.Bound():
-		if sieve := s.columns[side].sieve(run, nodes, count); sieve != nil {
-			s.sieves = append(s.sieves, sieve)
-		}
+		s.sieves = append(s.sieves, s.columns[side].sieve(run, nodes, count))
 	}
 }
 
@@ -116,10 +115,10 @@ func (s *scanner) resolve(arcs Arcs) Arcs {
 		return arcs.keepIn(s.To, arcs.To)
 	}
 	s.topology.spentWithoutEnds.Add(int64(len(arcs.Edges)) * costLookUp)
-	s.columns[0].find(arcs.Edges, arcs.From)
+	s.columns[0].find(s.run, arcs.Edges, arcs.From)
 	arcs = arcs.keepFound(arcs.From)
 	arcs = arcs.keepIn(s.From, arcs.From)
-	s.columns[1].find(arcs.Edges, arcs.To)
+	s.columns[1].find(s.run, arcs.Edges, arcs.To)
 	arcs = arcs.keepFound(arcs.To)
 	return arcs.keepIn(s.To, arcs.To)
 }

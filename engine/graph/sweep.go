@@ -67,7 +67,7 @@ func (t *Topology) appendEnds(run *kernel.Run, nodes, edges []uint32, end End) [
 		if ends != nil {
 			kernel.Gather(nodes[done+lo:done+hi], ends.At(end), edges[done+lo:done+hi], 0)
 		} else {
-			t.endColumn(run, end).find(edges[done+lo:done+hi], nodes[done+lo:])
+			t.endColumn(run, end).find(run, edges[done+lo:done+hi], nodes[done+lo:])
 		}
 	})
 	return nodes

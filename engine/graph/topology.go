@@ -132,15 +132,12 @@ func (t *Topology) Ends(run *kernel.Run) *Ends {
 			return &Ends{}
 		}
 		ends := &Ends{
-			Source:      kernel.MakeRaw[uint32](run, count, "the dense ids of edge ends"),
-			Destination: kernel.MakeRaw[uint32](run, count, "the dense ids of edge ends"),
+			Source:      t.endColumn(run, Source).findAll(run),
+			Destination: t.endColumn(run, Destination).findAll(run),
 			Linked:      kernel.NewSet(count),
 		}
-		sources, destinations := t.endColumn(run, Source), t.endColumn(run, Destination)
 		ends.Linked.Fill()
-		run.Parallel(count, 4*kernel.BlockRows, func(_, lo, hi int) {
-			sources.findRange(lo, ends.Source[lo:hi])
-			destinations.findRange(lo, ends.Destination[lo:hi])
+		run.Parallel(count, kernel.MorselRows, func(_, lo, hi int) {
 			_, lastSource := kernel.MinMax(ends.Source[lo:hi])
 			_, lastDestination := kernel.MinMax(ends.Destination[lo:hi])
 			for edge := lo; edge < hi && max(lastSource, lastDestination) == kernel.None; edge++ {
