@@ -15,7 +15,7 @@ type endColumn struct {
 	like   arrow.DataType
 	// words is the column itself, if that is one array of the very keys that the index holds.
 	words []int64
-	// A column with codes needs no hashing: each distinct id is looked up once, into nodeOfCode.
+	// An encoded column needs no hashing: each distinct id is looked up once, into nodeOfCode.
 	codes      []uint32
 	nodeOfCode []uint32
 }
@@ -31,7 +31,7 @@ func (t *Topology) readColumn(run *kernel.Run, column *frame.Column) *endColumn 
 func newEndColumn(run *kernel.Run, index *idIndex, column *frame.Column, like arrow.DataType) *endColumn {
 	c := &endColumn{index: index, column: column, like: like}
 	switch dataType := column.Field.Type; {
-	case frame.ValueType(dataType).ID() != dataType.ID() || column.PeekCodes() != nil:
+	case isEncoded(dataType):
 		codes := column.Codes(run)
 		distinct := &endColumn{index: index, column: frame.NewColumn("", codes.Values), like: like}
 		c.codes, c.nodeOfCode = codes.Rows, distinct.findAll(run)
@@ -43,17 +43,27 @@ func newEndColumn(run *kernel.Run, index *idIndex, column *frame.Column, like ar
 	return c
 }
 
+func isEncoded(dataType arrow.DataType) bool { return frame.ValueType(dataType).ID() != dataType.ID() }
+
+const whatEndsAre = "the dense ids of edge ends"
+
 // findAll returns the node of every row, or kernel.None.
 func (c *endColumn) findAll(run *kernel.Run) []uint32 {
-	nodes, reader := kernel.MakeRaw[uint32](run, c.column.Len(), "the dense ids of a column"), c.reader(run)
+	nodes := kernel.MakeRaw[uint32](run, c.column.Len(), whatEndsAre)
+	c.findRange(run, 0, nodes)
+	return nodes
+}
+
+// findRange stores the nodes of the rows from first on.
+func (c *endColumn) findRange(run *kernel.Run, first int, nodes []uint32) {
+	reader := c.reader(run)
 	run.Parallel(len(nodes), 4*kernel.BlockRows, func(_, lo, hi int) {
 		if c.codes != nil {
-			kernel.Gather(nodes[lo:hi], c.nodeOfCode, c.codes[lo:hi], 0)
+			kernel.Gather(nodes[lo:hi], c.nodeOfCode, c.codes[first+lo:first+hi], 0)
 			return
 		}
-		reader(lo, hi, func(at int, part *ids) { c.index.find(part, nodes[at:][:part.count]) })
+		reader(first+lo, first+hi, func(at int, part *ids) { c.index.find(part, nodes[at-first:][:part.count]) })
 	})
-	return nodes
 }
 
 // reader returns a function for one pass over the column, which shows visit the ids in a range.

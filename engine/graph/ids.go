@@ -55,7 +55,11 @@ func (c *ids) fingerprints(prints []int64) {
 		kernel.Fingerprints(prints, c.text.Offsets64, c.text.Data)
 	default:
 		for row := range prints {
-			prints[row] = c.fingerprint(row)
+			if view := &c.text.Views[row]; view.Len > frame.MaxInline && !c.isNull(uint32(row)) {
+				prints[row] = kernel.LongFingerprint(c.text.Buffers[view.Buffer][view.Offset:][:view.Len])
+			} else {
+				prints[row] = c.fingerprint(row)
+			}
 		}
 	}
 }

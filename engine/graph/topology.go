@@ -77,7 +77,7 @@ func (t *Topology) EdgeCount() int {
 func (t *Topology) nodeTable(run *kernel.Run) *Table {
 	return t.table.Get(run, func() *Table {
 		if t.derivesNodes() {
-			return wholeTable(deriveNodes(run, t.keys.Node, t.column(Source), t.column(Destination)))
+			return wholeTable(t.deriveNodes(run))
 		}
 		return wholeTable(t.nodes)
 	})
@@ -92,6 +92,7 @@ func (t *Topology) column(end End) *frame.Column {
 }
 
 func (t *Topology) index(run *kernel.Run) *idIndex {
+	t.nodeTable(run) // deriving the nodes builds the index
 	return t.ids.Get(run, func() *idIndex {
 		column := t.nodeColumn(run)
 		if t.edges != nil {
@@ -99,6 +100,9 @@ func (t *Topology) index(run *kernel.Run) *idIndex {
 			checkLinkable(run, column, t.column(Destination))
 		}
 		plain := frame.Decode(run, column.Array(run))
+		if text, _ := plain.Text(); text.Views != nil {
+			plain = asLargeText(run, plain, plain) // offsets can be prefetched, and views cannot
+		}
 		return newIDIndex(run, readIDs(run, plain, plain.Type))
 	})
 }
@@ -126,32 +130,33 @@ func allNull(run *kernel.Run, column *frame.Column) bool {
 
 // Ends returns the dense ends of the edges, building them if need be.
 func (t *Topology) Ends(run *kernel.Run) *Ends {
+	t.nodeTable(run) // deriving the nodes may build the ends
 	return t.ends.Get(run, func() *Ends {
-		count := t.EdgeCount()
-		if count == 0 {
+		if t.EdgeCount() == 0 {
 			return &Ends{}
 		}
-		ends := &Ends{
-			Source:      t.endColumn(run, Source).findAll(run),
-			Destination: t.endColumn(run, Destination).findAll(run),
-			Linked:      kernel.NewSet(count),
-		}
-		ends.Linked.Fill()
-		run.Parallel(count, kernel.MorselRows, func(_, lo, hi int) {
-			_, lastSource := kernel.MinMax(ends.Source[lo:hi])
-			_, lastDestination := kernel.MinMax(ends.Destination[lo:hi])
-			for edge := lo; edge < hi && max(lastSource, lastDestination) == kernel.None; edge++ {
-				if ends.Source[edge]|ends.Destination[edge] == kernel.None {
-					ends.Source[edge], ends.Destination[edge] = 0, 0
-					ends.Linked.Remove(uint32(edge))
-				}
-			}
-		})
-		if ends.Linked.Count() == count {
-			ends.Linked = nil
-		}
-		return ends
+		return newEnds(run, t.endColumn(run, Source).findAll(run), t.endColumn(run, Destination).findAll(run))
 	})
+}
+
+// newEnds takes the node at each end of each edge, or kernel.None.
+func newEnds(run *kernel.Run, sources, destinations []uint32) *Ends {
+	linked := kernel.NewSet(len(sources))
+	linked.Fill()
+	run.Parallel(len(sources), kernel.MorselRows, func(_, lo, hi int) {
+		_, lastSource := kernel.MinMax(sources[lo:hi])
+		_, lastDestination := kernel.MinMax(destinations[lo:hi])
+		for edge := lo; edge < hi && max(lastSource, lastDestination) == kernel.None; edge++ {
+			if sources[edge]|destinations[edge] == kernel.None {
+				sources[edge], destinations[edge] = 0, 0
+				linked.Remove(uint32(edge))
+			}
+		}
+	})
+	if linked.Count() == len(sources) {
+		linked = nil
+	}
+	return &Ends{sources, destinations, linked}
 }
 
 // Out returns each node's outgoing edges in row order, building the index if need be.

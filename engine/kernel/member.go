@@ -72,11 +72,16 @@ func Fingerprint(text string) int64 {
 
 func fingerprint(text []byte) int64 {
 	if len(text) >= 8 {
-		return mixEnds(binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[len(text)-8:]), len(text))
+		return LongFingerprint(text)
 	}
 	var padded [8]byte
 	copy(padded[:], text)
 	return mixEnds(binary.LittleEndian.Uint64(padded[:]), 0, len(text))
+}
+
+// LongFingerprint is Fingerprint, in line, for eight bytes or more.
+func LongFingerprint(text []byte) int64 {
+	return mixEnds(binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[len(text)-8:]), len(text))
 }
 
 // mixEnds folds the high bits down, since a Bloom's multiplication only carries bits upwards.

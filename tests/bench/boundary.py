@@ -42,6 +42,9 @@ def main():
 
     report_start("import gfql, after pyarrow", "pass")
     report_start("... and load the library", "gfql.CancelToken()")
+    report_start(
+        "... and answer a first query", "gfql.Graph(pyarrow.table({'src': [1], 'dst': [2]})).query('[e()]').edges"
+    )
     report("Graph() of 10 columns, and freeing it", lambda: gfql.Graph(edges, nodes=nodes))
     report("one hop from a seed, with nodes and edges", lambda: tables(steps))
     report("... prepared", lambda: tables(prepared))
