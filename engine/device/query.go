@@ -92,7 +92,7 @@ func Begin(run *kernel.Run) {
 		diag.Abort(diag.DeviceUnavailable.New("%s", q.barred).Suggest(`Call cuda.Register, or use device "cpu"`))
 	case q.demand.Required:
 		session, why := q.opener.Open(run, q.demand, &Job{})
-		q.demand.Ordinal, q.foreseen = session.Ordinal(), Name(session.Ordinal())+", because "+why
+		q.foreseen = Name(session.Ordinal()) + ", because " + why
 		session.Close()
 	case q.barred == "" && (q.purpose == Explaining || !registered.Present()):
 		if name, why := registered.Survey(); name == "" {

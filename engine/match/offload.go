@@ -16,17 +16,19 @@ import (
 // finishes from the candidates that are left.
 func offload(run *kernel.Run, space Space, pattern *Pattern) *Reduction {
 	query := device.Of(run)
-	if query == nil || len(pattern.Links) == 0 && (len(pattern.Positions[0].Filters) == 0 || !query.Required()) {
+	if query == nil || len(pattern.Links) == 0 && len(pattern.Positions[0].Filters) == 0 {
 		return nil
 	}
 	plan := planOffload(space, pattern)
-	if len(plan.unfinished) > 0 && !query.Required() {
-		query.Note("%s on cpu, because no kernel decides %s", offloadedWork, plan.unfinished[0])
-		return nil
+	if !query.Required() {
+		if objection := plan.weigh(run); objection != "" {
+			query.Note("%s on cpu, because %s", offloadedWork, objection)
+			return nil
+		}
 	}
 	var reduced *Reduction
 	var rest *Pattern
-	done := query.Offload(run, plan.job(run, query.Required()), func(scope *kernel.Run, session device.Session) {
+	done := query.Offload(run, plan.job(run), func(scope *kernel.Run, session device.Session) {
 		d := &deviceReducer{offloadPlan: plan, run: scope, Session: session, patient: query.Required()}
 		d.reduce()
 		if returning := d.returningLink(); returning >= 0 {

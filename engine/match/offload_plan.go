@@ -23,6 +23,8 @@ type offloadPlan struct {
 	compared []*Condition
 	// unfinished names what the CPU must decide afterwards.
 	unfinished []string
+	// cpu is the time that the CPU should take alone, once the plan has been weighed.
+	cpu time.Duration
 }
 
 func planOffload(space Space, pattern *Pattern) *offloadPlan {
@@ -74,11 +76,10 @@ const (
 	likelyHops = 8
 )
 
-// job describes the work. The CPU's time is not estimated if the device is required.
-func (p *offloadPlan) job(run *kernel.Run, required bool) *device.Job {
+func (p *offloadPlan) job(run *kernel.Run) *device.Job {
 	topology := p.space.Topology
 	nodes, edges := topology.NodeCount(run), topology.EdgeCount()
-	job := &device.Job{What: offloadedWork, Empty: nodes == 0 || edges == 0 && len(p.pattern.Links) > 0, Rows: edges}
+	job := &device.Job{What: offloadedWork, Empty: nodes == 0 || edges == 0 && len(p.pattern.Links) > 0, CPU: p.cpu, Rows: edges}
 	job.Inputs = []device.Input{device.EndInput(topology, graph.Source), device.EndInput(topology, graph.Destination)}
 	job.Moved = int64(len(p.pattern.Positions)*device.SetBytes(nodes) + len(p.pattern.Links)*device.SetBytes(edges))
 	job.Scratch = 4 * job.Moved
@@ -100,9 +101,6 @@ func (p *offloadPlan) job(run *kernel.Run, required bool) *device.Job {
 	}
 	for _, part := range p.unfinished {
 		job.Aside = append(job.Aside, "on cpu, from what the GPU leaves: "+part)
-	}
-	if !required && !job.Empty {
-		job.CPU = time.Duration(p.estimateArcs(run) * float64(timePerArc))
 	}
 	return job
 }
@@ -135,23 +133,38 @@ func hopsOf(link Link) int {
 	return min(link.Hops.Max, min(link.Hops.Min, mostSweeps)+likelyHops)
 }
 
-// estimateArcs guesses how many arcs the CPU would visit, going both ways from the most selective position.
-// It is 0 if the CPU would have to search again after the device, as it does when several starts of
-// an undirected link may each be returned to.
-func (p *offloadPlan) estimateArcs(run *kernel.Run) (arcs float64) {
-	nodes, edges := float64(p.space.Topology.NodeCount(run)), float64(p.space.Topology.EdgeCount())
-	shares := make([]float64, len(p.pattern.Positions))
+// weigh estimates the CPU's time, or says why a device cannot pay whatever that is.
+func (p *offloadPlan) weigh(run *kernel.Run) (objection string) {
+	if len(p.pattern.Links) == 0 {
+		return "a pattern without edges is a single scan"
+	}
+	if len(p.unfinished) > 0 {
+		return "no kernel decides " + p.unfinished[0]
+	}
+	nodes := float64(p.space.Topology.NodeCount(run))
+	if nodes == 0 {
+		return ""
+	}
+	shares, selected := make([]float64, len(p.pattern.Positions)), shareOf(p.space.Nodes)
 	for i, position := range p.pattern.Positions {
-		shares[i] = shareOf(position.Within) * shareOf(p.space.Nodes)
+		shares[i] = selected * shareOf(position.Within)
 		for _, test := range position.Filters {
 			shares[i] *= test.Selectivity(run)
 		}
 	}
 	for i, link := range p.pattern.Links {
 		if link.Direction == syntax.Undirected && link.Hops != syntax.OneHop && shares[i]*nodes >= 2 {
-			return 0
+			return fmt.Sprintf("no kernel decides to which of its starts edge #%d may return", i)
 		}
 	}
+	p.cpu = time.Duration(p.estimateArcs(run, shares) * float64(timePerArc))
+	return ""
+}
+
+// estimateArcs guesses how many arcs the CPU would visit, going both ways from the position that the
+// least share of the nodes may fill.
+func (p *offloadPlan) estimateArcs(run *kernel.Run, shares []float64) (arcs float64) {
+	nodes, edges := float64(p.space.Topology.NodeCount(run)), float64(p.space.Topology.EdgeCount())
 	selected, start := shareOf(p.space.Edges), slices.Index(shares, slices.Min(shares))
 	for _, step := range [...]int{-1, 1} {
 		share := shares[start]

@@ -76,6 +76,9 @@ def test_auto_starts_a_gpu_once_that_would_have_paid(driver):
     assert "on cpu, because it should take" in auto.graph.explain(selective, analyze=True)
     labelled = [n(), e_forward(hops=2, label_edge_hops="hop"), n()]
     assert "on cpu, because no kernel decides the hop labels" in auto.graph.explain(labelled)
+    assert "on cpu, because a pattern without edges" in auto.graph.explain([n({"v": 1})])
+    returning = [n({"id": gfql.lt(500)}), gfql.e_undirected(hops=2), n()]
+    assert "to which of its starts edge #0 may return" in auto.graph.explain(returning, analyze=True)
 
 
 def test_auto_gives_a_deep_search_back_to_the_cpu(driver):
