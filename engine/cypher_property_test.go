@@ -264,7 +264,11 @@ func randomCypher(random *rand.Rand, m multigraph, mostLinks int) string {
 			return randomCypher(random, m, mostLinks)
 		}
 	}
-	pattern += []string{"", "", "", " AND n0.id = 1", " AND nL.id < 3", " AND n0.v < nL.v", " AND n0.id % 7 = 0", " AND (n0.v = 1 OR nL.v IS NULL)"}[random.IntN(8)]
+	pattern += []string{
+		"", "", "", " AND n0.id = 1", " AND nL.id < 3", " AND n0.v < nL.v", " AND n0.id % 7 = 0", " AND (n0.v = 1 OR nL.v IS NULL)",
+		" AND n0 <> nL", " AND nL.id <> n0.id AND nM <> n0",
+	}[random.IntN(10)]
+	pattern = strings.ReplaceAll(pattern, "nM", fmt.Sprintf("n%d", random.IntN(len(s.least))))
 	query := []string{
 		"MATCH {p} RETURN {k}count(*)",
 		"MATCH {p} RETURN {k}count(nL), sum(nL.v), min(n0.id), count(DISTINCT nL.v)",
@@ -283,7 +287,9 @@ func randomCypher(random *rand.Rand, m multigraph, mostLinks int) string {
 		"MATCH (x), {p} AND x.id < 3 AND x.v = nL.v + 1 RETURN x.id, count(*)",
 		"MATCH p = {p} RETURN {k}[n IN nodes(p) | n.id]",
 		"UNWIND [1, 2] AS x RETURN x, COUNT { MATCH {p} }, EXISTS { MATCH {p} }",
-	}[random.IntN(17)]
+		"MATCH {p} RETURN n0.id % 3, nL.v > 0, count(*), sum(n0.v * (nL.id % 2)), max([n0 IN [nL] | n0.v])",
+		"MATCH {p} RETURN n0.v AS x, nL.v, count(*)",
+	}[random.IntN(19)]
 	return strings.ReplaceAll(strings.NewReplacer("{p}", pattern, "{k}", keys).Replace(query), "nL", fmt.Sprintf("n%d", last))
 }
 

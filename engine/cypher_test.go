@@ -181,6 +181,8 @@ func TestBillionsOfMatchesAreCountedInTheMemoryOfTheInput(t *testing.T) {
 	// 300 * 10,000^2 walks, less the 300 * 34 that take one self-loop twice.
 	assert.Equal(t, "29999989800", answer(t, g, "MATCH (a)-->(b)-->(c) RETURN count(*)", within))
 	assert.Equal(t, "29999989800", answer(t, g, "MATCH p = ()-[*2]->() RETURN count(p)", within))
+	assert.Equal(t, "30002989800", answer(t, g, "MATCH ()-[*1..2]->() RETURN count(*)"))
+	assert.Equal(t, "true", answer(t, g, "MATCH (a)-->()-->(c) WHERE a <> c RETURN count(*) > 29000000000", within))
 	assert.Equal(t, "99999966", answer(t, g, "MATCH (a {id: 0}) RETURN COUNT { (a)-->()-->() }", within))
 	assert.Equal(t, "0 14999994900; 1 14999994900", bag(t, g, "MATCH (a)-->(b)-->(c) RETURN b.v, count(*)", within))
 	assert.Equal(t, "0 0 7499994900; 0 1 7500000000; 1 0 7500000000; 1 1 7499994900", bag(t, g, "MATCH (a)-->(b)-->(c) RETURN a.v, c.v, count(*)", within))

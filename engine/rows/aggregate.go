@@ -65,12 +65,8 @@ func (a *Aggregate) Bind(env *Env, input *Source) *Source {
 // identifies reports whether some key is a node variable, or its id.
 func (a *Aggregate) identifies(node string, graph *expr.Graph) bool {
 	return node != "" && slices.ContainsFunc(a.Keys, func(key Item) bool {
-		subject := key.Expr
-		if property, ok := subject.(*syntax.Property); ok && property.Key == graph.NodeID {
-			subject = property.Subject
-		}
-		name, ok := subject.(*syntax.Name)
-		return ok && name.Name == node
+		variable, _ := identityOf(key.Expr, graph.NodeID)
+		return variable == node
 	})
 }
 

@@ -73,6 +73,7 @@ func (env *Env) project(items []Item, variables []expr.Variable) (projection, []
 	compiled, defined := make(projection, len(items)), make([]expr.Variable, len(items))
 	var scope *expr.Scope
 	for i, item := range items {
+		env.Run.Poll()
 		if name, bare := item.Expr.(*syntax.Name); bare {
 			if slot := slotOf(variables, name.Name); slot >= 0 {
 				compiled[i].slot, defined[i] = slot, expr.Variable{Name: item.Name, Kind: variables[slot].Kind}

@@ -36,7 +36,7 @@ ERROR_KINDS = {
     "ArgumentError": {"function-argument"},
     "ArithmeticError": {"arithmetic"},
     "ParameterMissing": {"missing-parameter"},
-    "ProcedureError": {"unknown-call"},
+    "ProcedureError": {"unknown-procedure"},
 }
 TIMEOUT_SECONDS = 20
 

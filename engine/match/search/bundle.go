@@ -58,7 +58,7 @@ func (f *form) bundle(link *formPart, alike map[int][]uint32) {
 				room += min(b.arcs.degree(node), nodes)
 			}
 		}
-		p.nodes, p.weights = kernel.Scratch[uint32](scope, room, countMemory)[:0], kernel.Scratch[int64](scope, room, countMemory)[:0]
+		p.nodes, p.weights = kernel.MakeRaw[uint32](scope, room, countMemory)[:0], kernel.MakeRaw[int64](scope, room, countMemory)[:0]
 		for node := uint32(lo); node < uint32(hi); node++ {
 			if f.run.Poll(); anchors.Allows(node) {
 				offsets[node+1] = b.add(p, node, b.place[worker])
@@ -69,8 +69,8 @@ func (f *form) bundle(link *formPart, alike map[int][]uint32) {
 		offsets[node+1] += offsets[node]
 	}
 	count := int(offsets[nodes])
-	made := &bundles{weights: kernel.Scratch[int64](f.run, count, countMemory), lists: &graph.Adjacency{
-		Offsets: offsets, Nodes: kernel.Scratch[uint32](f.run, count, countMemory), Edges: kernel.Scratch[uint32](f.run, count, countMemory),
+	made := &bundles{weights: kernel.MakeRaw[int64](f.run, count, countMemory), lists: &graph.Adjacency{
+		Offsets: offsets, Nodes: kernel.MakeRaw[uint32](f.run, count, countMemory), Edges: kernel.MakeRaw[uint32](f.run, count, countMemory),
 	}}
 	f.run.Parallel(nodes, grain, func(_, lo, hi int) {
 		copy(made.lists.Nodes[offsets[lo]:], pieces[lo/grain].nodes)

@@ -26,23 +26,31 @@ type counter struct {
 func (w *walker) count(at int, block *Block) bool {
 	st, scope := &w.steps[at], w.run.Scope()
 	from := block.IDs[st.near]
-	c := counter{run: w.run, arcs: st.hop.from(scope, from, 1), direction: st.hop.direction, anyOne: w.shape.Wants.Distinct, ends: w.topology.PeekEnds()}
+	c := w.newCounter(st, st.hop.from(scope, from, 1))
 	c.nodes, c.edges = w.allowedAround(scope, st, c.arcs, from)
-	rows, weights := make([]uint32, 0, block.Len), make([]int64, 0, block.Len)
+	counts := make([]int64, block.Len)
 	var taken []uint32
 	for row, node := range from {
 		if row%warmRows == 0 && (c.nodes != nil || c.edges != nil) {
 			c.arcs.warm(from, row, c.edges != nil)
 		}
 		taken = block.AppendEdges(taken[:0], st.clashes, row)
-		if weight := c.ways(node, taken); weight > 0 {
-			rows, weights = append(rows, uint32(row)), append(weights, weight)
-		}
+		counts[row] = c.ways(node, taken)
 	}
 	scope.Close()
+	return w.forwardCounted(at, block, counts)
+}
+
+func (w *walker) newCounter(st *step, arcs lists) *counter {
+	return &counter{run: w.run, arcs: arcs, direction: st.hop.direction, anyOne: w.shape.Wants.Distinct, ends: w.topology.PeekEnds()}
+}
+
+// forwardCounted passes on the rows that have any way to go on, weighted by how many.
+func (w *walker) forwardCounted(at int, block *Block, counts []int64) bool {
+	rows := rowsWhere(block.Len, func(row int) bool { return counts[row] > 0 })
 	counted := block.take(rows, w.lastUse, at)
-	if !c.anyOne {
-		counted.Weights = weights
+	if !w.shape.Wants.Distinct {
+		counted.Weights = kernel.Pick(counts, rows)
 	}
 	return w.forward(at, counted)
 }

@@ -67,6 +67,9 @@ func (t *tally) newForm(links []int, m *merger, kept []bool) *form {
 			}
 		}
 	}
+	for _, pair := range m.same {
+		f.merge(pair[0], pair[1])
+	}
 	for i := range f.parts {
 		f.parts[i].from, f.parts[i].to = f.image[f.parts[i].from], f.image[f.parts[i].to]
 	}
@@ -184,7 +187,8 @@ func (f *form) prepare(alike map[int][]uint32) {
 			link.Direction, link.bundles = syntax.Forward, part.bundles
 		}
 		link.From, link.To = f.listedAs[part.from], f.listedAs[part.to]
-		shape.Elements[f.listedAs[i]].Link = link
+		// Other things being equal, start where the bundles are grouped.
+		shape.Elements[f.listedAs[i]].Link, shape.Elements[link.From].Pinned = link, true
 	}
 	f.search = prepare(f.run, shape, match.Space{Topology: f.topology}, nil, false)
 	for i, part := range f.parts {

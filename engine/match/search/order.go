@@ -42,7 +42,9 @@ type step struct {
 	gate *hop
 	// anyTrail is set when a shortest trail stands for all, since only its ends matter.
 	anyTrail bool
-	probe    *kernel.Lazy[Probe]
+	// counted is set when trails are counted and not listed.
+	counted bool
+	probe   *kernel.Lazy[Probe]
 }
 
 // few is how many candidates make an element a fine start, whatever the others have.
@@ -355,8 +357,14 @@ func (o *orderer) countLast() {
 	if last < 0 || !o.shape.Wants.Weights && !o.shape.Wants.Distinct {
 		return
 	}
-	if st := &o.steps[last]; st.kind == expandStep && o.lastUse[st.far] == last && o.lastUse[st.element] == last {
+	st := &o.steps[last]
+	if st.kind != expandStep && st.kind != trailStep || st.farBound || o.lastUse[st.far] > last || o.lastUse[st.element] > last {
+		return
+	}
+	if st.kind == expandStep {
 		st.kind = countStep
+	} else {
+		st.counted = !o.shape.Wants.Distinct && o.shape.Elements[st.element].Link.Through == nil
 	}
 }
 
@@ -375,6 +383,8 @@ func (s *Search) Describe() []string {
 		switch {
 		case st.gate != nil:
 			verb = "intersect"
+		case st.counted:
+			verb = "count trails"
 		case st.anyTrail:
 			verb = "reach"
 		}

@@ -9,7 +9,6 @@
 package search
 
 import (
-	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/match"
 	"github.com/graphistry/libgfql/engine/syntax"
@@ -39,8 +38,9 @@ type Element struct {
 	Bound bool
 	// Read says that the consumer reads the element.
 	Read bool
-	// Columns, unless nil, is all that the consumer and the tests read of a node.
-	Columns []*frame.Column
+	// Alike, if set for a node, maps every node to the first that looks the same to the consumer and
+	// the tests. It returns nil if it cannot tell.
+	Alike func(run *kernel.Run) []uint32
 }
 
 // Link is an edge, or a trail of edges, between two nodes of a Shape.
@@ -68,6 +68,8 @@ type Test struct {
 	Needs []int
 	// Last keeps the test until all else is bound.
 	Last bool
+	// Apart says that the test is just that two nodes, which links touch, differ.
+	Apart bool
 	// Passing returns the rows of a block that pass, in ascending order.
 	Passing func(run *kernel.Run, block *Block) []uint32
 }

@@ -6,9 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/syntax"
 )
 
 // tally counts matches without listing them.
@@ -19,7 +17,8 @@ import (
 //
 // The matches that use an edge twice are then taken away, by inclusion and exclusion over the ways
 // of merging links. Each merger is a smaller pattern, counted in the same way; most are empty,
-// since they need a self-loop or an edge that passes two filters.
+// since they need a self-loop or an edge that passes two filters. A test that two nodes differ is
+// met in the same way, by taking away the matches in which they are one.
 type tally struct {
 	*Search
 	// core holds the elements that main lists. No two of its rows agree on them all.
@@ -64,8 +63,8 @@ func (s *Search) tallyIfItPays(start int) *tally {
 	}
 	t := &tally{Search: s}
 	needed := make([]bool, len(s.shape.Elements))
-	for i := range needed {
-		needed[i] = s.isNeeded(i)
+	for i, element := range s.shape.Elements {
+		needed[i] = element.Read || slices.ContainsFunc(s.shape.Tests, func(test Test) bool { return !test.Apart && slices.Contains(test.Needs, i) })
 	}
 	t.main = t.newForm(links, nil, needed)
 	unread := slices.ContainsFunc(links, func(link int) bool { return !needed[link] })
@@ -91,8 +90,8 @@ func (t *tally) count(links []int, mergers []merger) {
 	}
 	t.alike = map[int][]uint32{}
 	for _, i := range t.core {
-		if element := t.shape.Elements[i]; element.Columns != nil && t.main.mayBlur(i, t.alike) {
-			t.alike[i] = firstAlike(t.run, element.Columns, t.nodeCount)
+		if element := t.shape.Elements[i]; element.Alike != nil && t.main.mayBlur(i, t.alike) {
+			t.alike[i] = element.Alike(t.run)
 		}
 	}
 	t.main.prepare(t.alike)
@@ -101,8 +100,8 @@ func (t *tally) count(links []int, mergers []merger) {
 		t.correct(links, merger, inCore)
 	}
 	t.lastUse = make([]int, len(t.shape.Elements))
-	for i := range t.deferred {
-		t.deferred[i].Store(true)
+	for i, test := range t.shape.Tests {
+		t.deferred[i].Store(!test.Apart)
 	}
 }
 
@@ -182,109 +181,7 @@ func (t *tally) describe() string {
 		text += " for each " + strings.Join(names, ", ")
 	}
 	if t.terms > 0 {
-		text += fmt.Sprintf(", less %d ways to reuse an edge", t.terms)
+		text += fmt.Sprintf(", with %d corrections", t.terms)
 	}
 	return text
-}
-
-// firstAlike maps each row to the first with the same values in some columns.
-func firstAlike(run *kernel.Run, columns []*frame.Column, rows int) []uint32 {
-	cols := make([][]uint32, len(columns))
-	codes := make([][]uint32, len(columns))
-	for i, column := range columns {
-		codes[i] = column.Codes(run).Rows
-	}
-	tuples, alike := kernel.NewTuples(run, len(columns), countMemory), kernel.Scratch[uint32](run, rows, countMemory)
-	defer tuples.Release()
-	var first []uint32
-	for lo := 0; lo < rows; lo += BlockRows {
-		run.Poll()
-		numbers := alike[lo:min(lo+BlockRows, rows)]
-		for i := range cols {
-			cols[i] = codes[i][lo:]
-		}
-		tuples.Add(cols, numbers)
-		for i, number := range numbers {
-			if int(number) == len(first) {
-				first = append(kernel.Grow(run, first, 1, countMemory), uint32(lo+i))
-			}
-			numbers[i] = first[number]
-		}
-	}
-	return alike
-}
-
-// merger says which links take the same edge, and how the count of such matches enters the total.
-type merger struct {
-	// with holds, for each link in order, the first link that takes its edge, and how.
-	with []int
-	how  []overlap
-	// The count is taken times over, with a sign.
-	sign, times int64
-}
-
-// overlap is how two links lie on one edge. If either has no direction they may lie along or against
-// each other; a self-loop fits both, and is taken away once.
-type overlap uint8
-
-const (
-	along overlap = iota
-	against
-	looped
-)
-
-// The mergers of k links grow faster than the partitions of a set of k.
-const (
-	maxTalliedLinks = 8
-	maxMergers      = 1024
-)
-
-// mergers lists the ways in which links may share edges, unless there are too many.
-// A set of k links on one edge counts (k-1)! times, with the sign of (-1)^(k-1).
-func (t *tally) mergers(links []int) (mergers []merger, ok bool) {
-	// Links with a direction come first, so that each set is led by one if it has any.
-	slices.SortStableFunc(links, func(a, b int) int {
-		return int(t.shape.Elements[a].Link.Direction/syntax.Undirected) - int(t.shape.Elements[b].Link.Direction/syntax.Undirected)
-	})
-	var extend func(m merger) bool
-	extend = func(m merger) bool {
-		t.run.Poll()
-		next := len(m.with)
-		merged := slices.ContainsFunc(kernel.Sequence(0, next), func(i uint32) bool { return m.with[i] != links[i] })
-		if merged && t.isImpossible(links[:next], &m) {
-			return true
-		}
-		if next == len(links) {
-			if merged {
-				mergers = append(mergers, m)
-			}
-			return len(mergers) <= maxMergers
-		}
-		join := func(leader int, how overlap, sign, times int64) bool {
-			return extend(merger{append(slices.Clip(m.with), leader), append(slices.Clip(m.how), how), m.sign * sign, m.times * times})
-		}
-		ok := join(links[next], along, 1, 1)
-		for _, leader := range links[:next] {
-			size := int64(len(rowsWhere(next, func(i int) bool { return m.with[i] == leader })))
-			if size == 0 || !t.mayClash(leader, links[next]) {
-				continue
-			}
-			ok = ok && join(leader, along, -1, size)
-			if t.shape.Elements[links[next]].Link.Direction == syntax.Undirected {
-				ok = ok && join(leader, against, -1, size) && join(leader, looped, 1, size)
-			}
-		}
-		return ok
-	}
-	ok = extend(merger{sign: 1, times: 1})
-	return mergers, ok
-}
-
-// isImpossible reports whether a merger of some links plainly has no match.
-func (t *tally) isImpossible(links []int, m *merger) bool {
-	f := t.newForm(links, m, make([]bool, len(t.shape.Elements)))
-	defer f.run.Close()
-	return slices.ContainsFunc(f.parts, func(p formPart) bool {
-		return !p.gone && (p.set != nil && p.set.Empty() || p.isLink && p.from == p.to && len(t.topology.Loops(t.run)) == 0)
-	})
 }

@@ -108,6 +108,9 @@ type trailWalk struct {
 	stack        []cursor
 	trail        []uint32
 	ticks        int
+	taken        []uint32 // the edges of earlier links
+	// last, if trails are only counted, counts the ways to take the last hop.
+	last *counter
 }
 
 // followTrails extends each row by every trail from its near node.
@@ -120,17 +123,29 @@ func (w *walker) followTrails(at int, block *Block) bool {
 	if walk.hops.Max != 0 {
 		walk.arcs = st.hop.from(scope, block.IDs[st.near], walk.hops.Max)
 	}
+	var counts []int64
+	if st.counted {
+		counts, walk.last = make([]int64, block.Len), w.newCounter(st, walk.arcs)
+		walk.last.nodes, walk.last.edges = w.allowed[st.far].all(), walk.usable
+	}
 	more := true
-	var taken []uint32
 	for row := 0; row < block.Len && more; row++ {
-		taken = block.AppendEdges(taken[:0], st.clashes, row)
-		walk.used.AddAll(taken)
-		more = walk.from(row)
-		for _, edge := range append(taken, walk.trail...) {
+		walk.taken = block.AppendEdges(walk.taken[:0], st.clashes, row)
+		walk.used.AddAll(walk.taken)
+		if walk.stack, walk.trail = walk.stack[:0], walk.trail[:0]; st.counted {
+			counts[row] = walk.count(block.IDs[st.near][row])
+		} else {
+			more = walk.from(row)
+		}
+		for _, edge := range append(walk.taken, walk.trail...) {
 			walk.used.Remove(edge)
 		}
 	}
-	more = more && walk.flush()
+	if st.counted {
+		more = w.forwardCounted(at, block, counts)
+	} else {
+		more = more && walk.flush()
+	}
 	scope.Close()
 	return more
 }
@@ -139,7 +154,6 @@ func (t *trailWalk) from(row int) bool {
 	st := &t.steps[t.at]
 	node := t.block.IDs[st.near][row]
 	ends, _ := t.allowed[st.far].known()
-	t.stack, t.trail = t.stack[:0], t.trail[:0]
 	for arrived := t.open.Allows(node); arrived && !t.isSettled(t.block, row); node, arrived = t.advance() {
 		fits := ends.Allows(node)
 		if st.farBound {
@@ -155,6 +169,25 @@ func (t *trailWalk) from(row int) bool {
 		t.stack = append(kernel.Grow(t.scratch, t.stack, 1, trailMemory), next)
 	}
 	return true
+}
+
+// count is from for trails that are only counted.
+func (t *trailWalk) count(node uint32) (trails int64) {
+	taken := t.taken
+	for arrived := t.open.Allows(node); arrived; node, arrived = t.advance() {
+		if t.last.nodes.Allows(node) && t.hops.Contains(len(t.trail)) {
+			trails++
+		}
+		next := cursor{node: node}
+		if t.hops.Max != syntax.Unbounded && len(t.trail)+1 >= t.hops.Max {
+			if next.side = len(t.arcs); t.hops.Contains(len(t.trail) + 1) {
+				taken = append(taken[:len(t.taken)], t.trail...)
+				trails = add(trails, t.last.ways(node, taken))
+			}
+		}
+		t.stack = append(kernel.Grow(t.scratch, t.stack, 1, trailMemory), next)
+	}
+	return trails
 }
 
 // advance takes the next unused edge, backing up as far as it must, and returns the node reached.

@@ -13,6 +13,8 @@ import (
 type demand struct {
 	search.Wants
 	reads reads
+	// exprs, unless nil, holds the expressions that do all that reading.
+	exprs []syntax.Expr
 }
 
 // wholly demands every row, with some variables.
@@ -51,6 +53,7 @@ func (p *planner) propagate(pipeline rows.Pipeline, wanted demand) {
 			p.need(&wanted, operator.List)
 		case *rows.Aggregate:
 			wanted = p.demandOfAggregate(operator)
+			continue
 		case *rows.Distinct:
 			operator.Early = wanted.Early
 			for _, name := range operator.On {
@@ -66,7 +69,7 @@ func (p *planner) propagate(pipeline rows.Pipeline, wanted demand) {
 			wanted.Wants = search.Wants{Early: wanted.Early || operator.Limit != nil}
 		case *rows.Union:
 			for i, branch := range operator.Branches {
-				operator.Branches[i] = p.finish(branch, demand{wanted.Wants, maps.Clone(wanted.reads)})
+				operator.Branches[i] = p.finish(branch, demand{Wants: wanted.Wants, reads: maps.Clone(wanted.reads)})
 			}
 		case *rows.Import:
 			for _, name := range operator.Names {
@@ -76,7 +79,7 @@ func (p *planner) propagate(pipeline rows.Pipeline, wanted demand) {
 			wanted = p.demandOfOther(operator, wanted)
 		}
 		// One match for each row is enough only for the operator that has the last word.
-		wanted.First = false
+		wanted.First, wanted.exprs = false, nil
 	}
 }
 
@@ -92,7 +95,7 @@ func (p *planner) demandOfOther(operator rows.Operator, wanted demand) demand {
 }
 
 func (p *planner) demandOfProject(project *rows.Project, after demand) demand {
-	before := demand{after.Wants, reads{}}
+	before := demand{Wants: after.Wants, reads: reads{}}
 	if project.Extend {
 		maps.Copy(before.reads, after.reads)
 		for _, item := range project.Items {
@@ -119,6 +122,7 @@ func (p *planner) demandOfAggregate(aggregate *rows.Aggregate) demand {
 	}
 	for _, item := range slices.Concat(aggregate.Keys, aggregate.Calls) {
 		p.need(&wanted, item.Expr)
+		wanted.exprs = append(wanted.exprs, item.Expr)
 	}
 	return wanted
 }
@@ -135,12 +139,19 @@ func (p *planner) demandOfMatch(m *rows.Match, wanted *demand) {
 	for i := range m.Conditions {
 		condition := &m.Conditions[i]
 		condition.Operand, condition.Last = p.operand(m, condition.Expr), isRandom(condition.Expr)
-		p.need(wanted, condition.Expr)
+		if m.KeepsApart(*condition, "") {
+			// The search can meet this test without anything being read.
+			continue
+		}
+		if p.need(wanted, condition.Expr); wanted.exprs != nil {
+			wanted.exprs = append(wanted.exprs, condition.Expr)
+		}
 	}
 	m.Wants = wanted.Wants
 	for _, path := range m.Paths {
 		if _, isRead := wanted.reads[path.Name]; isRead {
 			wanted.reads.whole(m.Elements[path.Start].Name)
+			wanted.exprs = nil
 		}
 		delete(wanted.reads, path.Name)
 	}
@@ -150,8 +161,8 @@ func (p *planner) demandOfMatch(m *rows.Match, wanted *demand) {
 			wanted.reads.whole(element.Name)
 			continue
 		}
-		if element.Link == nil {
-			element.Properties = wanted.reads[element.Name]
+		if _, isRead := wanted.reads[element.Name]; isRead && element.Link == nil && (m.Wants.Weights || m.Wants.Distinct) {
+			element.Views = viewsOf(element, wanted)
 		}
 		delete(wanted.reads, element.Name)
 	}
