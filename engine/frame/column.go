@@ -24,6 +24,8 @@ type cells struct {
 	held   source
 	base   *Column
 	choice *choice
+	// fill is set instead for a column that Computed made.
+	fill func(out []byte, first int)
 	// Chunks from outside may lie about their shape, and about their offsets, indices and text.
 	shaped, checked atomic.Bool
 
@@ -105,6 +107,9 @@ func (c *Column) Array(run *kernel.Run) *Array {
 		if c.base != nil {
 			return c.base.gather(run, c.choice.picks(run))
 		}
+		if c.fill != nil {
+			return gatherer{run: run}.compute(c)
+		}
 		c.Chunks(run)
 		return gatherer{run: run, widen: true}.concat(c.source())
 	})
@@ -115,7 +120,7 @@ func (c *Column) PeekArray() *Array { return c.flat.Peek() }
 
 // Chunks returns the column as checked arrays, without joining any. There may be none.
 func (c *Column) Chunks(run *kernel.Run) []*Array {
-	if c.base != nil {
+	if c.base != nil || c.fill != nil {
 		return []*Array{c.Array(run)}
 	}
 	if !c.checked.Load() {
@@ -170,6 +175,9 @@ func (c *Column) source() source {
 // sourceFor joins the chunks first if many rows hop between them, as finding each row's chunk
 // then costs more than copying the column.
 func (c *Column) sourceFor(run *kernel.Run, rows *picks) source {
+	if c.fill != nil {
+		c.Array(run)
+	}
 	from := c.source()
 	if len(from.chunks) < 2 || len(rows.bounds) < 2 || len(rows.rows) < c.length/16 {
 		return from

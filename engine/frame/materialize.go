@@ -49,9 +49,12 @@ func (g gatherer) materialize(columns []*Column, rows int) [][]*Array {
 	chunks := make([][]*Array, len(columns))
 	jobs, positions := make([]job, 0, len(columns)), make([]int, 0, len(columns))
 	for i, column := range columns {
-		if column.pending() {
+		switch {
+		case column.pending():
 			jobs, positions = append(jobs, column.job(g.run)), append(positions, i)
-		} else {
+		case column.fill != nil:
+			chunks[i] = []*Array{g.compute(column)}
+		default:
 			chunks[i] = column.Chunks(g.run)
 		}
 	}
