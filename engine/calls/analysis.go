@@ -54,35 +54,44 @@ func oneDegreeCall(name, edges, column string, end graph.End) *spec {
 func getDegrees(c *invocation) *graph.Graph {
 	degrees := rowDegrees(c.run, c.graph.Compact(c.run), graph.Destination, graph.Source)
 	in, out := degrees[0], degrees[1]
-	total := algo.TotalDegrees(c.run, in, out)
-	if c.edges().Len() > math.MaxInt32/2 && len(total) > 0 && slices.Max(total) > math.MaxInt32 {
-		diag.Abort(diag.LimitExceeded.At(c.pos, "a node's degree, %d, does not fit the int32 column", slices.Max(total)))
+	total := degreeColumn(c.text("col"), in, out)
+	if c.edges().Len() > math.MaxInt32/2 && slices.ContainsFunc(frame.Values[int32](total.Array(c.run)), func(sum int32) bool { return sum < 0 }) {
+		diag.Abort(diag.LimitExceeded.At(c.pos, "a node's degree does not fit the int32 column"))
 	}
-	return c.withNodeColumns(degreeColumn(c.text("degree_in"), in), degreeColumn(c.text("degree_out"), out), degreeColumn(c.text("col"), total))
+	return c.withNodeColumns(degreeColumn(c.text("degree_in"), in), degreeColumn(c.text("degree_out"), out), total)
 }
 
-func degreeColumn(name string, degrees []uint32) *frame.Column {
-	return frame.NewColumn(name, frame.NewFixed(arrow.PrimitiveTypes.Int32, degrees, nil))
+// degreeColumn adds up degrees as it is read, since that costs no more than copying them out.
+func degreeColumn(name string, degrees ...algo.Counts) *frame.Column {
+	return frame.Computed(name, arrow.PrimitiveTypes.Int32, len(degrees[0].UpTo), func(cells []uint32, first int) {
+		algo.SumCounts(cells, first, degrees...)
+	})
 }
 
 // rowDegrees counts, for each node row of a compact graph, the edge rows that have its id at each given end,
 // whether or not their other end is a node.
-func rowDegrees(run *kernel.Run, g *graph.Graph, ends ...graph.End) [][]uint32 {
+func rowDegrees(run *kernel.Run, g *graph.Graph, ends ...graph.End) []algo.Counts {
 	topology := g.Topology()
 	linked, speakers := topology.Ends(run), topology.Speakers(run)
-	degrees := make([][]uint32, len(ends))
+	degrees := make([]algo.Counts, len(ends))
 	run.Each(len(ends), func(i int) {
 		if linked.Linked != nil {
 			ids := g.Edges().Selected().Column([...]string{g.Keys.Source, g.Keys.Destination}[ends[i]])
-			degrees[i] = algo.Degrees(run, topology.NodeCount(run), topology.Find(run, ids))
+			degrees[i].UpTo = algo.Degrees(run, topology.NodeCount(run), topology.Find(run, ids))
 		} else {
 			degrees[i] = algo.TopologyDegrees(run, topology, ends[i])
 		}
+		if speakers == nil {
+			return
+		}
+		shared := kernel.Make[uint32](run, len(speakers), "degrees")
+		algo.SumCounts(shared, 0, degrees[i])
 		for row, speaker := range speakers {
 			if speaker != kernel.None {
-				degrees[i][row] = degrees[i][speaker]
+				shared[row] = shared[speaker]
 			}
 		}
+		degrees[i] = algo.Counts{UpTo: shared}
 	})
 	return degrees
 }

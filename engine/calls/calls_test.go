@@ -69,7 +69,7 @@ func TestFiltersAndNewColumnsShareTheTopology(t *testing.T) {
 }
 
 func TestDegreesAreTheSameColdAndWarm(t *testing.T) {
-	g := graphOf("{'id':[1,2,3]}", "{'s':[1,2,2],'d':[2,2,3]}")
+	g := graphOf("{'id':[1,2,3,2]}", "{'s':[1,2,2],'d':[2,2,3]}")
 	cold := nodesIn(called(t, g, "get_degrees", "{}"))
 	assert.Nil(t, g.Topology().PeekAdjacency(graph.Source))
 	assert.Equal(t, cold, nodesIn(called(t, g, "get_degrees", "{}")))

@@ -14,22 +14,24 @@ func Degrees(run *kernel.Run, nodes int, ends []uint32) []uint32 {
 	return countEnds(run, nodes, ends)
 }
 
+// Counts has a number for each node: UpTo, less Before unless that is nil. So the sizes of an adjacency's
+// groups need no memory until they are read.
+type Counts struct{ UpTo, Before []uint32 }
+
 // TopologyDegrees is Degrees for one end of a topology whose edges all link. If the edges are grouped
 // by that end, or are worth grouping, it reads the sizes of the groups.
-func TopologyDegrees(run *kernel.Run, topology *graph.Topology, end graph.End) []uint32 {
+func TopologyDegrees(run *kernel.Run, topology *graph.Topology, end graph.End) Counts {
 	nodes, ends := topology.NodeCount(run), topology.Ends(run).At(end)
 	if degrees := degreesOnDevice(run, nodes, ends, topology, end); degrees != nil {
-		return degrees
+		return Counts{UpTo: degrees}
 	}
 	if grouped := topology.AdjacencyIfReused(run, end); grouped != nil {
-		return groupSizes(run, grouped)
+		return groupSizes(grouped)
 	}
-	return countEnds(run, nodes, ends)
+	return Counts{UpTo: countEnds(run, nodes, ends)}
 }
 
-func groupSizes(run *kernel.Run, grouped *Adjacency) []uint32 {
-	return addScaled(run, grouped.Offsets[1:], grouped.Offsets[:len(grouped.Offsets)-1], -1)
-}
+func groupSizes(grouped *Adjacency) Counts { return Counts{grouped.Offsets[1:], grouped.Offsets} }
 
 func countEnds(run *kernel.Run, nodes int, ends []uint32) []uint32 {
 	degrees := kernel.Make[uint32](run, nodes, "degrees")
@@ -44,19 +46,25 @@ func countEnds(run *kernel.Run, nodes int, ends []uint32) []uint32 {
 	return degrees
 }
 
-// TotalDegrees adds each node's degrees in and out.
-func TotalDegrees(run *kernel.Run, in, out []uint32) []uint32 { return addScaled(run, in, out, 1) }
+// SumCounts writes, for the nodes from first on, the sum of one or two counts.
+func SumCounts(sums []uint32, first int, counts ...Counts) {
+	clear(sums)
+	for _, count := range counts {
+		addScaled(sums, count.UpTo[first:], 1)
+		if count.Before != nil {
+			addScaled(sums, count.Before[first:], -1)
+		}
+	}
+}
 
-// addScaled returns a + sign*b. Every result must fit 32 bits, so that two can share a word with no carry.
-func addScaled(run *kernel.Run, a, b []uint32, sign int64) []uint32 {
-	sums := kernel.MakeRaw[uint32](run, len(a), "degrees")
-	to, x, y := kernel.Cast[[4]int64](sums), kernel.Cast[[4]int64](a), kernel.Cast[[4]int64](b)
+// addScaled adds sign*terms to sums. Every result must fit 32 bits, so that two can share a word with no carry.
+func addScaled(sums, terms []uint32, sign int64) {
+	to, from := kernel.Cast[[4]int64](sums), kernel.Cast[[4]int64](terms[:len(sums)])
 	for i := range to {
-		to, x, y := &to[i], &x[i], &y[i]
-		to[0], to[1], to[2], to[3] = x[0]+sign*y[0], x[1]+sign*y[1], x[2]+sign*y[2], x[3]+sign*y[3]
+		to, from := &to[i], &from[i]
+		to[0], to[1], to[2], to[3] = to[0]+sign*from[0], to[1]+sign*from[1], to[2]+sign*from[2], to[3]+sign*from[3]
 	}
 	for v := 8 * len(to); v < len(sums); v++ {
-		sums[v] = a[v] + uint32(sign)*b[v]
+		sums[v] += uint32(sign) * terms[v]
 	}
-	return sums
 }

@@ -20,9 +20,12 @@ func TestDegrees(t *testing.T) {
 		}
 		out, _ := g.Both(run)
 		assert.Equal(t, want, Degrees(run, g.Nodes, append(slices.Clone(g.Sources), kernel.None)))
-		assert.True(t, slices.Equal(want, groupSizes(run, out)))
-		in := Degrees(run, g.Nodes, g.Targets)
-		assert.True(t, slices.Equal(Degrees(run, g.Nodes, slices.Concat(g.Sources, g.Targets)), TotalDegrees(run, in, want)))
+		first := g.Nodes / 4
+		sums := make([]uint32, g.Nodes-first)
+		SumCounts(sums, first, groupSizes(out))
+		assert.Equal(t, want[first:], sums)
+		SumCounts(sums, first, Counts{UpTo: Degrees(run, g.Nodes, g.Targets)}, groupSizes(out))
+		assert.Equal(t, Degrees(run, g.Nodes, slices.Concat(g.Sources, g.Targets))[first:], sums)
 	})
 }
 
