@@ -24,7 +24,7 @@ packages = $(VENV)/.installed-$(1)
 .PHONY: build demo test lint conformance bench clean help
 
 build: $(LIBRARY) ## build/libgfql.so
-demo: ## answer a question from Python and from C; EDGES=file asks one of your graph
+demo: ## answer questions from the command line, Python and C; EDGES=file asks them of your graph
 test: ## every test that needs no outside data
 lint: ## golangci-lint, ruff, mypy and the C compiler's warnings
 conformance: ## outside cases and random queries; SHARED=folder says where the cases are

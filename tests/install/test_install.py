@@ -43,9 +43,23 @@ def test_pip(route, python, outside):
     run(python, "-m", "pip", "uninstall", "--yes", "gfql", cwd=outside)
     run(python, "-m", "pip", "install", source, cwd=outside)
     assert "X02" in run(python, "demo.py", cwd=outside)
+    payers = ["MATCH (a)-->() RETURN count(*) AS n", "--edges", "data/payments.csv", "--format", "csv"]
+    assert run(python.with_name("gfql"), "query", *payers, cwd=outside) == "n\n166\n"
     [package] = outside.glob("environment/lib/python*/site-packages/gfql")
     assert (package / "libgfql.so").exists()
     assert (package / "py.typed").exists()
+
+
+def test_extras(python, outside):
+    wheel = max(ROOT.glob("dist/gfql-*.whl"), key=os.path.getmtime)
+    run(python, "-m", "pip", "install", f"{wheel}[cli,graphistry]", "-c", ROOT / "requirements/pins.txt", cwd=outside)
+    job = """
+import gfql.graphistry, graphistry, pandas, rich
+gfql.graphistry.install()
+g = graphistry.edges(pandas.read_csv("data/payments.csv"), "src", "dst")
+print(g.gfql("MATCH (a)-->() RETURN count(*) AS n", engine="libgfql")._nodes["n"][0])
+"""
+    assert run(python, "-c", job, cwd=outside) == "166\n"
 
 
 def test_pkg_config(outside):

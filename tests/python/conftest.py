@@ -1,8 +1,10 @@
 import subprocess
 import sys
 import textwrap
+from typing import NamedTuple
 
 import gfql
+import gfql._cli
 import pyarrow as pa
 import pytest
 
@@ -24,5 +26,25 @@ def script():
         )
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
+
+    return run
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(capfd):
+    """Runs the command `gfql` in this process."""
+
+    def run(*arguments):
+        try:
+            status = gfql._cli.run(arguments)
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capfd.readouterr())
 
     return run

@@ -11,10 +11,14 @@ if TYPE_CHECKING:
 _ROWS, _COLUMNS, _WIDTH = 10, 12, 32
 
 
+def printable(text: str) -> str:
+    """Control characters in data must not drive the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def _cell(value: Any) -> str:
     text = "null" if value is None else str(value)
-    # Control characters in data must not drive the terminal.
-    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[: _WIDTH + 1])
+    shown = printable(text[: _WIDTH + 1])
     return shown if len(shown) <= _WIDTH else shown[: _WIDTH - 1] + "…"
 
 
