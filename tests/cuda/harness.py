@@ -37,6 +37,15 @@ class Driver:
         return self[name] - before
 
 
+class WithoutPandas:
+    """An import hook. pyarrow imports pandas if it can, which takes longer than most of these tests."""
+
+    @staticmethod
+    def find_spec(name, *_):
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
 def check_nothing_is_left(driver):
     gc.collect()
     assert [driver[f"{card}.allocated"] for card in range(4)] == [0] * 4, "device memory outlives its graphs"
@@ -47,7 +56,7 @@ def check_nothing_is_left(driver):
 if __name__ == "__main__":
     module, test, arguments = sys.argv[1:]
     warnings.simplefilter("error", gfql.GFQLWarning)
-    sys.modules["pandas"] = None  # pyarrow would spend longer importing it than most tests take
+    sys.meta_path.insert(0, WithoutPandas)
     function = getattr(importlib.import_module(module), test)
     gc.freeze()
     function(Driver(), **ast.literal_eval(arguments))
