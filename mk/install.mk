@@ -13,6 +13,7 @@ fill = sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDED
 install: $(LIBRARY) ## the library, header, gfql.pc and CMake package, under DESTDIR and PREFIX
 	install -d '$(DESTDIR)$(INCLUDEDIR)' '$(DESTDIR)$(LIBDIR)/pkgconfig' '$(DESTDIR)$(LIBDIR)/cmake/gfql'
 	install -m 644 include/gfql.h '$(DESTDIR)$(INCLUDEDIR)'
+	install -D -m 644 packaging/NOTICE '$(DESTDIR)$(PREFIX)/share/doc/gfql/NOTICE'
 	install -m 755 $(LIBRARY) '$(DESTDIR)$(LIBDIR)/libgfql.so.$(ABI)'
 	ln -sf libgfql.so.$(ABI) '$(DESTDIR)$(LIBDIR)/libgfql.so'
 	umask 022; $(fill) packaging/gfql.pc.in > '$(DESTDIR)$(LIBDIR)/pkgconfig/gfql.pc'
@@ -22,7 +23,7 @@ install: $(LIBRARY) ## the library, header, gfql.pc and CMake package, under DES
 uninstall: ## remove what install put there
 	rm -f '$(DESTDIR)$(INCLUDEDIR)/gfql.h' '$(DESTDIR)$(LIBDIR)/libgfql.so' '$(DESTDIR)$(LIBDIR)/libgfql.so.$(ABI)' \
 		'$(DESTDIR)$(LIBDIR)/pkgconfig/gfql.pc'
-	rm -rf '$(DESTDIR)$(LIBDIR)/cmake/gfql'
+	rm -rf '$(DESTDIR)$(LIBDIR)/cmake/gfql' '$(DESTDIR)$(PREFIX)/share/doc/gfql'
 
 wheel: | $(VENV)/bin/python ## a Python wheel with the library in it, in dist/
 	$(VENV)/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist ./bindings/python

@@ -32,6 +32,7 @@ class LibraryHook(BuildHookInterface):  # type: ignore[type-arg]
             raise SystemExit("libgfql.so could not be built: see above")
         if version != "editable":
             build_data["force_include"][str(library)] = "gfql/libgfql.so"
+            build_data["force_include"][str(checkout / "packaging" / "NOTICE")] = "gfql/NOTICE"
         build_data.update(pure_python=False, tag=f"py3-none-{platform_tag(library)}")
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
