@@ -71,10 +71,14 @@ func (g *Graph) ReadMatches(ctx context.Context, limit int64, read func(*kernel.
 
 func (g *Graph) matches() *plan.Matches {
 	if g.state.Matches == nil {
-		diag.Abort(diag.NoPaths.New("only the result of a chain that ends with a node or edge step has paths").
-			Suggest("Ask for the paths before any call; in Cypher, name the path and return it"))
+		diag.Abort(noPaths())
 	}
 	return g.state.Matches
+}
+
+func noPaths() error {
+	return diag.NoPaths.New("only the result of a chain that ends with a node or edge step has paths").
+		Suggest("Ask for the paths before any call; in Cypher, name the path and return it")
 }
 
 // Empty returns a table with the columns of every batch, and no rows.

@@ -46,16 +46,16 @@ func oneDegreeCall(name, edges, column string, end graph.End) *spec {
 		name: name, doc: "Counts each node's " + edges + " edges.", adds: "An int32 node column.", needsEdges: true,
 		params: []param{{name: "col", kind: newNodeColumn, fallback: column, doc: "The new column."}},
 		run: func(c *invocation) *graph.Graph {
-			return c.withNodeColumns(degreeColumn(c.text("col"), rowDegrees(c.run, c.graph.Compact(c.run), end)[0]))
+			return c.withNodeColumns(degreeColumn(c.text("col"), c.rowDegrees(end)[0]))
 		},
 	}
 }
 
 func getDegrees(c *invocation) *graph.Graph {
-	degrees := rowDegrees(c.run, c.graph.Compact(c.run), graph.Destination, graph.Source)
+	degrees := c.rowDegrees(graph.Destination, graph.Source)
 	in, out := degrees[0], degrees[1]
 	total := degreeColumn(c.text("col"), in, out)
-	if c.edges().Len() > math.MaxInt32/2 && slices.ContainsFunc(frame.Values[int32](total.Array(c.run)), func(sum int32) bool { return sum < 0 }) {
+	if max(int64(c.edges().Len()), c.graph.Topology().EdgeBound) > math.MaxInt32/2 && slices.ContainsFunc(frame.Values[int32](total.Array(c.run)), func(sum int32) bool { return sum < 0 }) {
 		diag.Abort(diag.LimitExceeded.At(c.pos, "a node's degree does not fit the int32 column"))
 	}
 	return c.withNodeColumns(degreeColumn(c.text("degree_in"), in), degreeColumn(c.text("degree_out"), out), total)
@@ -68,9 +68,10 @@ func degreeColumn(name string, degrees ...algo.Counts) *frame.Column {
 	})
 }
 
-// rowDegrees counts, for each node row of a compact graph, the edge rows that have its id at each given end,
+// rowDegrees counts, for each selected node row, the edge rows that have its id at each given end,
 // whether or not their other end is a node.
-func rowDegrees(run *kernel.Run, g *graph.Graph, ends ...graph.End) []algo.Counts {
+func (c *invocation) rowDegrees(ends ...graph.End) []algo.Counts {
+	run, g := c.run, c.graph.Compact(c.run)
 	topology := g.Topology()
 	linked, speakers := topology.Ends(run), topology.Speakers(run)
 	degrees := make([]algo.Counts, len(ends))
@@ -81,18 +82,19 @@ func rowDegrees(run *kernel.Run, g *graph.Graph, ends ...graph.End) []algo.Count
 		} else {
 			degrees[i] = algo.TopologyDegrees(run, topology, ends[i])
 		}
-		if speakers == nil {
-			return
+	})
+	for i := 0; i < len(ends) && (speakers != nil || topology.Peers != nil); i++ {
+		shared := kernel.Make[uint32](run, topology.NodeCount(run), "degrees")
+		if algo.SumCounts(shared, 0, degrees[i]); topology.Peers != nil {
+			shared = c.summedOverShards(topology.Peers, shared)
 		}
-		shared := kernel.Make[uint32](run, len(speakers), "degrees")
-		algo.SumCounts(shared, 0, degrees[i])
-		for row, speaker := range speakers {
+		for row, speaker := range speakers[:min(len(speakers), len(shared))] {
 			if speaker != kernel.None {
 				shared[row] = shared[speaker]
 			}
 		}
 		degrees[i] = algo.Counts{UpTo: shared}
-	})
+	}
 	return degrees
 }
 

@@ -19,8 +19,9 @@ func induced(run *kernel.Run, g *graph.Graph, rows *kernel.Set) *graph.Graph {
 
 // speakersOf returns the first row with the id of each of some node rows.
 func speakersOf(run *kernel.Run, g *graph.Graph, rows *kernel.Set) *kernel.Set {
-	speakers := g.Topology().Speakers(run)
+	speakers, shards := g.Topology().Speakers(run), g.Topology().Peers
 	if speakers == nil {
+		shards.Share(run, rows)
 		return rows
 	}
 	nodes := run.Set(rows.Bound())
@@ -29,6 +30,7 @@ func speakersOf(run *kernel.Run, g *graph.Graph, rows *kernel.Set) *kernel.Set {
 			nodes.Add(speakers[row])
 		}
 	}
+	shards.Share(run, nodes)
 	return nodes
 }
 

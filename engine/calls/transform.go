@@ -78,7 +78,7 @@ func dropNodes(c *invocation) *graph.Graph {
 	// Edges are matched by value, since they may name an id that the node table lacks.
 	ids := c.value("nodes")
 	if !is[value.List](ids) {
-		column := c.nodes().Full(run).Column(g.Keys.Node).Gather(run, run.List(dropped))
+		column := c.nodes().Full(run).Column(g.Keys.Node).Gather(run, run.List(speakersOf(run, c.graph, dropped)))
 		cells := kernel.Make[value.Value](run, column.Len, "the ids of dropped nodes")
 		for row := range cells {
 			run.Poll()
@@ -116,5 +116,9 @@ func (c *invocation) passing(ofEdges bool, dictionary value.Map, pos diag.Pos) *
 	for _, test := range diag.Must(wire.FilterOf(dictionary, pos)) {
 		tests = append(tests, filter.Test{Expr: test, Dialect: syntax.ChainDialect})
 	}
-	return diag.Must(filter.New(c.run, table.Full(c.run), tests, env)).Apply(c.run, env.Within)
+	apply := diag.Must(filter.New(c.run, table.Full(c.run), tests, env)).Apply
+	if ofEdges {
+		return apply(c.run, env.Within)
+	}
+	return c.graph.Topology().Peers.Passing(c.run, env.Within, apply)
 }

@@ -24,6 +24,8 @@ type Graph struct {
 	Nodes, Edges *frame.Table
 	// These name columns. EdgeID may be empty, and an edge's id is then its row.
 	NodeID, EdgeID, Source, Destination string
+	// EdgeNumbers, unless nil, holds the row that each edge had in a larger table, which is then its id.
+	EdgeNumbers []int64
 	// Ends returns, for each row of Edges, the rows of Nodes that it joins.
 	Ends func(run *kernel.Run) (sources, destinations []uint32)
 }
@@ -242,7 +244,9 @@ func (g *Graph) ids(ev *evaluation, v *Vector) *Vector {
 	}
 	rows := temporary[int64](ev.run, v.n)
 	for i, row := range v.Elements(ev.run) {
-		rows[i] = int64(row)
+		if rows[i] = int64(row); int(row) < len(g.EdgeNumbers) {
+			rows[i] = g.EdgeNumbers[row]
+		}
 	}
 	return OfInts(rows, v.Valid(ev.run))
 }

@@ -15,25 +15,30 @@ const whatNodesAre = "the node table"
 // up every end, the index and the dense ends are kept too.
 func (t *Topology) deriveNodes(run *kernel.Run) *frame.Table {
 	source, destination := t.column(Source), t.column(Destination)
-	checkLinkable(run, source, destination)
+	checkLinkable(run, source, destination, alone)
 	var known *census
 	if dataType := source.Field.Type; arrow.TypeEqual(dataType, destination.Field.Type) && !isEncoded(dataType) && familyOf(dataType) != unlinkable {
 		known = newCensus(run, source)
 		sources := known.enrol(run, source)
 		t.ends.Set(newEnds(run, sources, known.enrol(run, destination)))
 	} else {
-		sources, destinations, ok := inOneType(run, distinctIDs(run, source), distinctIDs(run, destination))
-		if !ok {
-			diag.Abort(diag.TypeMismatch.New("no one type holds the ids of both column %q (%s) and column %q (%s)",
-				source.Field.Name, source.Field.Type, destination.Field.Name, destination.Field.Type).
-				Suggest("Cast both columns to one type"))
-		}
-		known = newCensus(run, frame.NewColumn("", sources))
-		known.enrol(run, frame.NewColumn("", sources))
-		known.enrol(run, frame.NewColumn("", destinations))
+		known = censusOfAnyTypes(run, source, destination, alone)
 	}
 	t.ids.Set(known.index)
 	return &frame.Table{Columns: []*frame.Column{frame.NewColumn(t.keys.Node, known.ids)}, Len: known.ids.Len}
+}
+
+func censusOfAnyTypes(run *kernel.Run, source, destination *frame.Column, everywhere func(bool) bool) *census {
+	sources, destinations, ok := inOneType(run, distinctIDs(run, source), distinctIDs(run, destination), everywhere)
+	if !ok {
+		diag.Abort(diag.TypeMismatch.New("no one type holds the ids of both column %q (%s) and column %q (%s)",
+			source.Field.Name, source.Field.Type, destination.Field.Name, destination.Field.Type).
+			Suggest("Cast both columns to one type"))
+	}
+	known := newCensus(run, frame.NewColumn("", sources))
+	known.enrol(run, frame.NewColumn("", sources))
+	known.enrol(run, frame.NewColumn("", destinations))
+	return known
 }
 
 // census numbers the distinct ids of some columns of one type, in order of first appearance.
@@ -112,13 +117,13 @@ func distinctIDs(run *kernel.Run, column *frame.Column) *frame.Array {
 }
 
 // inOneType converts two arrays without nulls to the first of the usual types that holds both exactly.
-func inOneType(run *kernel.Run, a, b *frame.Array) (_, _ *frame.Array, ok bool) {
+func inOneType(run *kernel.Run, a, b *frame.Array, everywhere func(bool) bool) (_, _ *frame.Array, ok bool) {
 	switch {
 	case arrow.TypeEqual(a.Type, b.Type):
 		return a, b, true
-	case b.Len == 0:
+	case everywhere(b.Len == 0):
 		return a, frame.Gather(run, a, nil), true
-	case a.Len == 0:
+	case everywhere(a.Len == 0):
 		return frame.Gather(run, b, nil), b, true
 	case familyOf(a.Type) == texts:
 		return asLargeText(run, a, b), asLargeText(run, b, a), true
@@ -128,7 +133,7 @@ func inOneType(run *kernel.Run, a, b *frame.Array) (_, _ *frame.Array, ok bool) 
 		candidates = []arrow.DataType{arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Uint64, arrow.PrimitiveTypes.Float64}
 	}
 	for _, like := range candidates {
-		if x, y := readIDs(run, a, like), readIDs(run, b, like); frame.Width(like) == 8 && !x.hasNull() && !y.hasNull() {
+		if x, y := readIDs(run, a, like), readIDs(run, b, like); frame.Width(like) == 8 && everywhere(!x.hasNull() && !y.hasNull()) {
 			return frame.NewFixed(like, x.words, nil), frame.NewFixed(like, y.words, nil), true
 		}
 	}

@@ -20,6 +20,9 @@ const DefaultNodeKey = "id"
 // MaxRows is the most rows in a table: dense ids have 32 bits, and vector gathers read them as signed.
 const MaxRows = 1<<31 - 1
 
+// RepeatedIDs is the reason of the warning that several node rows have one id.
+const RepeatedIDs = "repeated-node-ids"
+
 // Keys names the columns that identify and link elements. Edge is optional.
 type Keys struct {
 	Node, Source, Destination, Edge string
@@ -130,8 +133,11 @@ func (g *Graph) WithMetadata(metadata value.Map) *Graph {
 
 // Compact returns the same graph with no selection, so that dense ids are its own row numbers.
 func (g *Graph) Compact(run *kernel.Run) *Graph {
-	if g.Nodes(run).IsWhole() && (g.edges == nil || g.edges.IsWhole()) {
+	if g.topology.Peers.Everywhere(run, g.Nodes(run).IsWhole() && (g.edges == nil || g.edges.IsWhole())) {
 		return g
+	}
+	if g.topology.Peers != nil {
+		return NewShard(run, g.OwnNodes(run), g.OwnEdges(run).Renumbered(run), g.Keys)
 	}
 	return g.rebuilt(run, (*Table).Selected)
 }
@@ -158,13 +164,14 @@ func (g *Graph) rebuilt(run *kernel.Run, rows func(*Table) *frame.Table) *Graph 
 // It warns if ids repeat. Dense ids then refer to the graph returned.
 func (g *Graph) Traversable(run *kernel.Run) (*Graph, *kernel.Set) {
 	index, nodes := g.topology.index(run), g.Nodes(run)
-	if index.repeats > 0 && !nodes.IsWhole() {
+	repeats := max(index.repeats, g.topology.repeats)
+	if repeats > 0 && !g.topology.Peers.Everywhere(run, nodes.IsWhole()) {
 		// Another row than the base table's first may speak for an id in the selection.
 		return g.Compact(run).Traversable(run)
 	}
-	if index.repeats > 0 {
-		run.Warn("repeated-node-ids", fmt.Sprintf(
-			"%d node rows repeat an earlier id in column %q; the first row of each id is used", index.repeats, g.Keys.Node))
+	if repeats > 0 {
+		run.Warn(RepeatedIDs, fmt.Sprintf(
+			"%d node rows repeat an earlier id in column %q; the first row of each id is used", repeats, g.Keys.Node))
 	}
 	selected := nodes.Set(run)
 	if selected == nil {

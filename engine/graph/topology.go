@@ -27,6 +27,8 @@ func (e End) Other() End { return 1 - e }
 type Topology struct {
 	nodes, edges *frame.Table // either may be nil
 	keys         Keys
+	// Origin is zero unless the rows are part of a graph that is spread over shards.
+	Origin
 
 	table     kernel.Lazy[Table]
 	ids       kernel.Lazy[idIndex]
@@ -96,8 +98,8 @@ func (t *Topology) index(run *kernel.Run) *idIndex {
 	return t.ids.Get(run, func() *idIndex {
 		column := t.nodeColumn(run)
 		if t.edges != nil {
-			checkLinkable(run, column, t.column(Source))
-			checkLinkable(run, column, t.column(Destination))
+			checkLinkable(run, column, t.column(Source), alone)
+			checkLinkable(run, column, t.column(Destination), alone)
 		}
 		plain := frame.Decode(run, column.Array(run))
 		if text, _ := plain.Text(); text.Views != nil {
@@ -107,10 +109,13 @@ func (t *Topology) index(run *kernel.Run) *idIndex {
 	})
 }
 
+// alone is everywhere, the test that something holds on all shards, for a graph in one piece.
+func alone(holds bool) bool { return holds }
+
 // checkLinkable aborts if two columns of ids could never be equal, which is surely a mistake.
-func checkLinkable(run *kernel.Run, a, b *frame.Column) {
+func checkLinkable(run *kernel.Run, a, b *frame.Column, everywhere func(bool) bool) {
 	family := familyOf(a.Field.Type)
-	if family == familyOf(b.Field.Type) && family != unlinkable || allNull(run, a) || allNull(run, b) {
+	if family == familyOf(b.Field.Type) && family != unlinkable || everywhere(allNull(run, a)) || everywhere(allNull(run, b)) {
 		return
 	}
 	diag.Abort(diag.TypeMismatch.New("the ids in column %q (%s) cannot link to those in column %q (%s)",

@@ -15,6 +15,8 @@ type cycles struct {
 	usable        *kernel.Set // the nodes that a hop may both reach and leave
 	// The first edge and the length of the shortest path to each node of the current search.
 	branch, depth []uint32
+	// shared takes the place of all these on a shard.
+	shared *sharedCycles
 }
 
 // prepared takes the scratch that searches share, which must outlive them all.
@@ -29,7 +31,21 @@ func (c *cycles) prepared(run *kernel.Run) *cycles {
 	return c
 }
 
+// answering runs a pass that asks about nodes by name. A shard cannot search alone, so there the first
+// answers are all no, and the pass runs again if it should have had a yes.
+func (c *cycles) answering(run *kernel.Run, pass func()) {
+	if c.link.Topology.Peers != nil && c.shared == nil {
+		c.shared = newSharedCycles(run, c.link)
+	}
+	for pass(); c.shared != nil && c.shared.resolve(run); {
+		pass()
+	}
+}
+
 func (c *cycles) through(run *kernel.Run, node uint32) bool {
+	if c.shared != nil {
+		return c.shared.through(node)
+	}
 	if !c.prepared(run).asked.Has(node) {
 		c.asked.Add(node)
 		if c.usable.Allows(node) && c.search(run.Scope(), node) {
@@ -39,11 +55,13 @@ func (c *cycles) through(run *kernel.Run, node uint32) bool {
 	return c.cyclic.Has(node)
 }
 
+func (l *link) fits(length int) bool { return l.Hops.Max == syntax.Unbounded || length <= l.Hops.Max }
+
 // search goes breadth first from a node. An edge between two of its branches closes a cycle,
 // and level k finds those of 2k+1 and 2k+2 edges.
 func (c *cycles) search(run *kernel.Run, root uint32) (found bool) {
 	nodes := c.asked.Bound()
-	fits := func(length int) bool { return c.link.Hops.Max == syntax.Unbounded || length <= c.link.Hops.Max }
+	fits := c.link.fits
 	seen, frontier, next := run.Set(nodes), run.Set(nodes), run.Set(nodes)
 	frontier.Add(root)
 	for level := 0; !found && fits(2*level+1) && frontier.CountUpTo(2) > min(level, 1); level++ {

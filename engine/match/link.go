@@ -57,6 +57,8 @@ func (l *link) narrow(run *kernel.Run, from, to *kernel.Set) (_, _ *kernel.Set) 
 	collector := graph.NewCollector(run, joined)
 	l.arcs(run, from, to, collector.Add)
 	collector.Finish()
+	l.Topology.Peers.Share(run, joined.From)
+	l.Topology.Peers.Share(run, joined.To)
 	l.keepHop(joined)
 	return joined.From, joined.To
 }

@@ -3,11 +3,15 @@
 // Reduce finds the nodes and edges that lie on some match without listing any match: a path pattern
 // is an acyclic join, so semijoins forward and back leave exactly those (Yannakakis, 1981).
 // Whatever needs single matches then enumerates or counts them on the reduced graph.
+//
+// On a graph that is spread over shards, each runs the same Reduce on its own edges, and shares every
+// set of nodes that it makes with the others (see package peers). Conditions need a graph in one piece.
 package match
 
 import (
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/shard/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 
@@ -44,6 +48,8 @@ type Link struct {
 	Filter, Source, Destination Filter
 	// Labelled asks for EdgeHops and NodeHops in the reduction.
 	Labelled bool
+	// Retraces lets an undirected walk end where it began, whether or not that is on a cycle.
+	Retraces bool
 }
 
 // Reduction holds the elements that fill each part of a pattern in some match.
@@ -84,6 +90,11 @@ func (l *Labels) offer(element uint32, hop int) {
 		l.labelled.Add(element)
 		l.hops[element] = uint32(hop)
 	}
+}
+
+// share gives every copy of a node the least label that any shard has for it.
+func (l *Labels) share(run *kernel.Run, shards *peers.Peers) {
+	shards.ShareValues(run, l.labelled, func(node uint32) uint32 { return l.hops[node] }, func(node, hop uint32) { l.offer(node, int(hop)) })
 }
 
 func (l *Labels) improves(other *Labels) bool {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/shard/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 
@@ -22,6 +23,7 @@ func Reduce(run *kernel.Run, space Space, pattern *Pattern) *Reduction {
 // A set is replaced and never changed, so sets may be shared.
 type reducer struct {
 	run       *kernel.Run
+	peers     *peers.Peers
 	nodeCount int
 	positions []position
 	links     []*link
@@ -40,10 +42,15 @@ type position struct {
 }
 
 func newReducer(run *kernel.Run, space Space, pattern *Pattern) *reducer {
-	r := &reducer{run: run, nodeCount: space.Topology.NodeCount(run), last: len(pattern.Links) - 1}
+	r := &reducer{run: run, peers: space.Topology.Peers, nodeCount: space.Topology.NodeCount(run), last: len(pattern.Links) - 1}
 	r.positions = make([]position, len(pattern.Positions))
+	all := r.nodeCount
+	if r.peers != nil {
+		// Whether a set is nil must not differ between shards.
+		all, space.Nodes = r.peers.Names(), run.Copy(space.Nodes, r.nodeCount)
+	}
 	for i, wanted := range pattern.Positions {
-		r.positions[i] = position{count: r.nodeCount, pending: slices.Clip(wanted.Filters)}
+		r.positions[i] = position{count: all, pending: slices.Clip(wanted.Filters)}
 	}
 	for i, wanted := range pattern.Links {
 		if wanted.Hops == syntax.OneHop {
@@ -68,6 +75,12 @@ func (p *position) addFilter(filter Filter) {
 }
 
 func (r *reducer) reduce() {
+	if r.peers != nil {
+		// Shards must choose alike, so they go by counts and not by estimates.
+		for at := range r.positions {
+			r.settle(at)
+		}
+	}
 	for range r.links {
 		if !r.failed {
 			r.crossCheapest()
@@ -118,6 +131,9 @@ const filterFirstOneIn = 16
 
 func (r *reducer) estimateArcs(at int, link *link, direction syntax.Direction) float64 {
 	position := &r.positions[at]
+	if r.peers != nil {
+		return float64(position.count)
+	}
 	arcs := float64(link.Topology.EstimateArcs(r.run, position.nodes, direction))
 	for _, filter := range position.pending {
 		arcs *= filter.Selectivity(r.run)
@@ -130,7 +146,7 @@ func (r *reducer) settle(at int) {
 	position := &r.positions[at]
 	for _, filter := range position.pending {
 		if !r.failed {
-			r.shrink(at, filter.Apply(r.run, position.nodes))
+			r.shrink(at, r.peers.Passing(r.run, position.nodes, filter.Apply))
 		}
 	}
 	position.pending = nil
@@ -141,7 +157,7 @@ func (r *reducer) shrink(at int, nodes *kernel.Set) {
 	if nodes == nil {
 		return
 	}
-	position, count := &r.positions[at], nodes.Count()
+	position, count := &r.positions[at], r.peers.Count(r.run, nodes)
 	if count < position.count {
 		for _, link := range r.links[max(at-1, r.first) : min(at, r.last)+1] {
 			link.stale, link.estimated = true, false
@@ -187,6 +203,13 @@ func (r *reducer) reduction() *Reduction {
 	for i, link := range r.links {
 		if reduced.Links[i] = link.found; r.failed {
 			reduced.Links[i] = link.emptyCrossing(r.run)
+			continue
+		}
+		if link.found.Through != nil {
+			r.peers.Share(r.run, link.found.Through)
+		}
+		if link.Labelled {
+			link.found.NodeHops.share(r.run, r.peers)
 		}
 	}
 	return reduced

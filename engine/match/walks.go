@@ -6,6 +6,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/shard/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 
@@ -17,6 +18,7 @@ import (
 type walks struct {
 	*link
 	run       *kernel.Run
+	peers     *peers.Peers
 	nodeCount int
 	lead      int
 	slack     int
@@ -27,13 +29,14 @@ type walks struct {
 }
 
 func (l *link) newWalks(run *kernel.Run) *walks {
+	shards := l.Topology.Peers
 	if l.Source != nil {
-		l.sources, l.Source = l.Source.Apply(run, l.sources), nil
+		l.sources, l.Source = shards.Passing(run, l.sources, l.Source.Apply), nil
 	}
 	if l.Destination != nil {
-		l.destinations, l.Destination = l.Destination.Apply(run, l.destinations), nil
+		l.destinations, l.Destination = shards.Passing(run, l.destinations, l.Destination.Apply), nil
 	}
-	w := &walks{link: l, run: run, nodeCount: l.Topology.NodeCount(run), lead: max(l.Hops.Min-1, 0), slack: math.MaxInt32}
+	w := &walks{link: l, run: run, peers: shards, nodeCount: l.Topology.NodeCount(run), lead: max(l.Hops.Min-1, 0), slack: math.MaxInt32}
 	if l.Hops.Max != syntax.Unbounded {
 		w.slack = min(l.Hops.Max-w.lead-1, w.slack)
 	}
@@ -77,16 +80,17 @@ func (l *link) narrowWalks(run *kernel.Run, from, to *kernel.Set) (starts, ends 
 func (w *walks) narrow(from, to *kernel.Set) (starts, ends *kernel.Set) {
 	run := w.run
 	from = run.Copy(from, w.nodeCount)
-	soleStart := from.CountUpTo(2) == 1
-	if w.Direction == syntax.Undirected && !soleStart {
-		if both := run.Intersect(from, to); !both.Empty() {
+	mindsCycles := w.Direction == syntax.Undirected && !w.Retraces
+	soleStart := mindsCycles && w.peers.CountUpTo(run, from, 2) == 1
+	if mindsCycles && !soleStart {
+		if both := run.Intersect(from, to); !w.peers.Empty(run, both) {
 			w.twoFaced = both
 		}
 	}
 
 	explored := run.Set(w.Topology.EdgeCount())
 	ahead := []*wave{w.seed(from)}
-	for hop := 0; hop < w.lead && !ahead[hop].nodes.Empty(); hop++ {
+	for hop := 0; hop < w.lead && !w.peers.Empty(run, ahead[hop].nodes); hop++ {
 		ahead = append(ahead, w.advance(ahead[hop], forwards, nil, explored))
 	}
 	tail := w.spread(ahead[len(ahead)-1], forwards, nil, w.slack)
@@ -95,14 +99,15 @@ func (w *walks) narrow(from, to *kernel.Set) (starts, ends *kernel.Set) {
 	w.Edges, w.Filter = explored, nil
 
 	ends = w.landings(arrivals, soleStart, from)
-	if w.lead == 0 && !w.Labelled && ends.SubsetOf(to) {
+	if w.lead == 0 && !w.Labelled && w.peers.Everywhere(run, ends.SubsetOf(to)) {
 		// Each arc explored completes a walk, or retraces one that does.
 		w.found.Edges, w.found.Through = explored, arrivals.nodes
 		starts = run.Set(w.nodeCount)
 		w.Topology.Collect(run, w.hop(from, nil, forwards), graph.Sets{From: starts})
+		w.peers.Share(run, starts)
 		return starts, ends
 	}
-	if ends.And(to); ends.Empty() {
+	if ends.And(to); w.peers.Empty(run, ends) {
 		return run.Set(w.nodeCount), ends
 	}
 
@@ -123,17 +128,21 @@ func (w *walks) narrow(from, to *kernel.Set) (starts, ends *kernel.Set) {
 func (w *walks) landings(arrivals *wave, soleStart bool, starts *kernel.Set) *kernel.Set {
 	landed := w.run.Copy(arrivals.nodes, w.nodeCount)
 	suspects := w.twoFaced
-	if soleStart && w.Direction == syntax.Undirected {
+	if soleStart {
 		suspects = starts
 	}
 	if suspects == nil {
 		return landed
 	}
-	for node := range suspects.All() {
-		if landed.Has(node) && (soleStart || arrivals.comesOnlyFrom(node, node)) && !w.cycles.through(w.run, node) {
-			landed.Remove(node)
+	w.cycles.answering(w.run, func() {
+		for node := range suspects.All() {
+			if name := w.peers.Name(node); arrivals.nodes.Has(node) && (soleStart || arrivals.comesOnlyFrom(node, name)) {
+				if landed.Remove(node); w.cycles.through(w.run, name) {
+					landed.Add(node)
+				}
+			}
 		}
-	}
+	})
 	return landed
 }
 
@@ -152,7 +161,7 @@ func (w *walks) join(ahead, behind *wave, hops, slack int) {
 		collector.Finish()
 		return
 	}
-	eachArc(w.run, w.Topology, sweep, func(edge, from, to uint32) {
+	record := func(edge, from, to uint32) {
 		steps, ok := w.earliest(ahead, from, behind, to, slack)
 		if !ok {
 			return
@@ -163,7 +172,8 @@ func (w *walks) join(ahead, behind *wave, hops, slack int) {
 			w.found.EdgeHops.offer(edge, hops+steps+1)
 			w.found.NodeHops.offer(to, hops+steps+1)
 		}
-	})
+	}
+	w.cycles.answering(w.run, func() { eachArc(w.run, w.Topology, sweep, record) })
 }
 
 // earliest returns the fewest steps into the forward wave after which a walk takes the arc from x to y.

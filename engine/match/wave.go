@@ -14,7 +14,7 @@ type wave struct {
 	steps []uint32
 	depth int
 
-	// When it matters where a walk began, origin holds that for each node's shortest walk, and rival
+	// When it matters where a walk began, origin holds that node's name for each node's shortest walk, and rival
 	// the length of the shortest that began anywhere else, or kernel.None. Two origins suffice:
 	// whichever end a walk must differ from, one of them does.
 	origin, rival []uint32
@@ -92,7 +92,7 @@ func (w *walks) seed(nodes *kernel.Set) *wave {
 	seeded := w.newWave()
 	for node := range nodes.All() {
 		if w.twoFaced.Has(node) {
-			seeded.offer(node, node, 0)
+			seeded.offer(node, w.peers.Name(node), 0)
 		} else {
 			seeded.offer(node, anyOrigin, 0)
 		}
@@ -120,6 +120,7 @@ func (w *walks) advance(from *wave, way way, within, explored *kernel.Set) *wave
 	next, sweep := w.newWave(), w.hop(from.nodes, within, way)
 	if w.twoFaced == nil {
 		w.Topology.Collect(w.run, sweep, graph.Sets{Edges: explored, To: next.nodes})
+		w.peers.Share(w.run, next.nodes)
 		return next
 	}
 	eachArc(w.run, w.Topology, sweep, func(edge, x, y uint32) {
@@ -128,7 +129,18 @@ func (w *walks) advance(from *wave, way way, within, explored *kernel.Set) *wave
 			explored.Add(edge)
 		}
 	})
+	w.shareOrigins(next, 0, next.nodes)
 	return next
+}
+
+// shareOrigins tells the other shards what some nodes of a wave have just learnt, and adds to those
+// the nodes that learn something from them.
+func (w *walks) shareOrigins(of *wave, steps int, learnt *kernel.Set) {
+	w.peers.ShareValues(w.run, learnt, func(node uint32) uint32 { return of.passedOn(node, steps) }, func(node, origin uint32) {
+		if of.offer(node, origin, steps) {
+			learnt.Add(node)
+		}
+	})
 }
 
 // spread returns the wave from none to most hops beyond another, within a set that may be nil:
@@ -158,7 +170,7 @@ func (w *walks) spread(from *wave, way way, within *kernel.Set, most int) *wave 
 		if sweep.Edges != w.Edges {
 			run.Recycle(sweep.Edges)
 		}
-		if next.Empty() {
+		if w.peers.Empty(run, next) {
 			break
 		}
 		reached.depth = level
@@ -190,9 +202,11 @@ func (w *walks) widen(reached *wave, sweep graph.Sweep, level int, next *kernel.
 				next.Add(y)
 			}
 		})
+		w.shareOrigins(reached, level, next)
 		return
 	}
 	w.Topology.Collect(w.run, sweep, graph.Sets{To: next})
+	w.peers.Share(w.run, next)
 	reached.nodes.Or(next)
 	for node := range next.All() {
 		reached.steps[node] = uint32(level)

@@ -28,6 +28,7 @@ type cypherQuery struct {
 // namedGraph is an operator, the graph that it reads (empty for the input), and the name of what it makes.
 type namedGraph struct {
 	name, use string
+	written   *syntax.Union
 	Operator
 }
 
@@ -37,22 +38,26 @@ func (b *builder) cypher(query *syntax.Cypher) Operator {
 	}
 	c := &cypherQuery{union: query.Query}
 	for _, named := range query.Graphs {
-		c.graphs = append(c.graphs, namedGraph{named.Name, named.Graph.Body.Use, b.graphConstructor(named.Graph.Body)})
+		c.graphs = append(c.graphs, namedGraph{named.Name, named.Graph.Body.Use, unionOf(named.Graph.Body), b.graphConstructor(named.Graph.Body)})
 		b.operators++
 	}
 	if query.Graph != nil {
-		c.results = []namedGraph{{"", query.Graph.Body.Use, b.graphConstructor(query.Graph.Body)}}
+		c.results = []namedGraph{{"", query.Graph.Body.Use, unionOf(query.Graph.Body), b.graphConstructor(query.Graph.Body)}}
 		return c
 	}
 	parts := query.Query.Parts
 	if !slices.ContainsFunc(parts, func(part *syntax.SingleQuery) bool { return part.Use != parts[0].Use }) {
-		c.results = []namedGraph{{"", parts[0].Use, b.cypherRows(query.Query)}}
+		c.results = []namedGraph{{"", parts[0].Use, query.Query, b.cypherRows(query.Query)}}
 		return c
 	}
 	for _, part := range parts {
-		c.results = append(c.results, namedGraph{"", part.Use, b.cypherRows(&syntax.Union{At: part.At, Parts: []*syntax.SingleQuery{part}})})
+		c.results = append(c.results, namedGraph{"", part.Use, unionOf(part), b.cypherRows(unionOf(part))})
 	}
 	return c
+}
+
+func unionOf(part *syntax.SingleQuery) *syntax.Union {
+	return &syntax.Union{At: part.At, Parts: []*syntax.SingleQuery{part}}
 }
 
 func (c *cypherQuery) Run(x Execution, in State) State {
@@ -132,6 +137,7 @@ func (x Execution) newEnv(g *graph.Graph, hasLinks bool) *rows.Env {
 	nodes, keys := g.Nodes(x.Run), g.Keys
 	elements := &expr.Graph{
 		Nodes: nodes.Full(x.Run), NodeID: keys.Node, EdgeID: keys.Edge, Source: keys.Source, Destination: keys.Destination,
+		EdgeNumbers: space.Topology.EdgeNumbers,
 		Ends: func(run *kernel.Run) (sources, destinations []uint32) {
 			ends := space.Topology.Ends(run)
 			return ends.Source, ends.Destination

@@ -144,5 +144,8 @@ func (m *mark) findThroughCalls(x Execution, scope *kernel.Run, g *graph.Graph) 
 			marked.Add(id)
 		}
 	}
+	if which == nodeTable {
+		g.Topology().Peers.Share(scope, marked)
+	}
 	return marked
 }

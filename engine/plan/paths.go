@@ -23,6 +23,8 @@ type Matches struct {
 	pattern  *pattern
 	graph    *graph.Graph
 	settings *Settings
+	// places, unless nil, holds each edge's row in the table of which graph has only a part.
+	places []int64
 }
 
 func (m *Matches) bind(run *kernel.Run) *boundPattern {
@@ -69,6 +71,7 @@ type Paths struct {
 	// edgeIDs is nil for a graph without an edge id, whose edges go by their row in edges.
 	edgeIDs *frame.Column
 	edges   *graph.Table
+	places  []int64
 	columns []match.Term
 }
 
@@ -77,7 +80,7 @@ type Paths struct {
 func (m *Matches) Paths(run *kernel.Run, columns []string) *Paths {
 	bound := m.bind(run)
 	g := bound.graph
-	paths := &Paths{nodeIDs: g.Nodes(run).Full(run).Column(g.Keys.Node), edges: g.Edges()}
+	paths := &Paths{nodeIDs: g.Nodes(run).Full(run).Column(g.Keys.Node), edges: g.Edges(), places: m.places}
 	if paths.edges != nil && g.Keys.Edge != "" {
 		paths.edgeIDs = paths.edges.Full(run).Column(g.Keys.Edge)
 	}
@@ -152,7 +155,9 @@ func (p *Paths) identify(run *kernel.Run, edges []uint32) *frame.Array {
 	}
 	rows := kernel.Make[int64](run, len(edges), "a batch of paths")
 	for i, edge := range edges {
-		rows[i] = int64(p.edges.Place(edge))
+		if rows[i] = int64(p.edges.Place(edge)); p.places != nil {
+			rows[i] = p.places[edge]
+		}
 	}
 	return frame.NewFixed(arrow.PrimitiveTypes.Int64, rows, nil)
 }

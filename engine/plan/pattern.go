@@ -63,7 +63,7 @@ func (p *pattern) Run(x Execution, in State) State {
 	scope := x.Run.Scope()
 	reduced := bound.reduce(scope)
 	bound.describe(trace, reduced)
-	out := State{Graph: bound.subgraph(reduced), Matches: &Matches{p, bound.graph, x.Settings}}
+	out := State{Graph: bound.subgraph(reduced), Matches: &Matches{pattern: p, graph: bound.graph, settings: x.Settings}}
 	scope.Close()
 	return trace.finish(x, out)
 }

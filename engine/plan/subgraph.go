@@ -61,6 +61,7 @@ func (b *boundPattern) kept(reduced *match.Reduction) (nodes, edges *kernel.Set)
 	if slices.ContainsFunc(b.links, isSliced) {
 		nodes = run.Set(topology.NodeCount(run))
 		topology.Collect(run, graph.Sweep{Edges: edges, Direction: syntax.Undirected}, graph.Sets{To: nodes})
+		topology.Peers.Share(run, nodes)
 	} else {
 		nodes = reduced.AllNodes(run)
 	}

@@ -1,0 +1,7 @@
+package diag
+
+// Faults of a graph that is spread over shards.
+var (
+	NotReducible = Kind{"E108", "not-reducible"}
+	OutOfStep    = Kind{"E505", "out-of-step"}
+)
