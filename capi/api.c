@@ -2,15 +2,6 @@
 #include "_cgo_export.h"
 #include "guard.h"
 
-/* What the library consumes, it releases here: on every path, once, on the caller's thread. */
-#define CONSUME(input)                                       \
-  do {                                                       \
-    if ((input) && (input)->release) {                       \
-      (input)->release(input);                               \
-      (input)->release = NULL;                               \
-    }                                                        \
-  } while (0)
-
 gfql_status gfql_cancel_new(gfql_cancel **out, gfql_error *error) {
   CLEAR(out);
   ENTER(error);

@@ -146,14 +146,20 @@ func goGraphWarnings(token C.uintptr_t, json **C.char, fault *C.gfql_error) C.gf
 		g := borrowGraph(token)
 		defer g.release()
 		required(json, "json")
-		var notes value.List
-		for _, warning := range g.Warnings() {
-			notes = append(notes, value.Map{Keys: []string{"reason", "message"}, Values: []value.Value{warning.Reason, warning.Message}})
-		}
-		if notes != nil {
-			*json = cText(jsonOf(notes))
-		}
+		*json = warningsText(g.Warnings())
 	})
+}
+
+// warningsText returns JSON for the caller to free, or NULL if there are no warnings.
+func warningsText(warnings []engine.Warning) *C.char {
+	var notes value.List
+	for _, warning := range warnings {
+		notes = append(notes, value.Map{Keys: []string{"reason", "message"}, Values: []value.Value{warning.Reason, warning.Message}})
+	}
+	if notes == nil {
+		return nil
+	}
+	return cText(jsonOf(notes))
 }
 
 func jsonOf(v value.Value) string { return string(value.AppendJSON(kernel.Background(), nil, v, nil)) }

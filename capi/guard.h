@@ -21,6 +21,15 @@ gfql_status guard_enter(gfql_error *error);
     if (out) __builtin_memset((out), 0, sizeof *(out));    \
   } while (0)
 
+/* What the library consumes, it releases here: on every path, once, on the caller's thread. */
+#define CONSUME(input)                                       \
+  do {                                                       \
+    if ((input) && (input)->release) {                       \
+      (input)->release(input);                               \
+      (input)->release = NULL;                               \
+    }                                                        \
+  } while (0)
+
 /* Handles cross as integers, since Go must never hold a token as a pointer. */
 #define TOKEN(handle) ((uintptr_t)(handle))
 #define TOKEN_OUT(out) ((uintptr_t *)(out))

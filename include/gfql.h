@@ -321,6 +321,92 @@ GFQL_API gfql_status gfql_stream_next(struct ArrowArrayStream *stream, gfql_canc
  * The text is owned by the caller; free it with gfql_text_free. Any thread. */
 GFQL_API gfql_status gfql_devices(char **json, gfql_error *error);
 
+/* ---- Shards ---- */
+
+/* A graph can be spread over shards in several processes. The library decides what each does, and
+ * the host carries Arrow tables between them.
+ *
+ * A shard is one process's part of a graph, or of a query's result. Like a graph, it never changes. */
+typedef struct gfql_shard gfql_shard;
+
+/* One shard's part in making the next shards. Every shard starts the same task. The host then repeats:
+ * gfql_task_step on each, and gfql_task_message and gfql_task_receive for each pair. If one fails,
+ * free them all. A task may move between threads, but takes one call at a time. */
+typedef struct gfql_task gfql_task;
+
+/* Starts making shard index of count, from a slice of the input. Laid end to end in the order of the
+ * shards, the slices are the graph; all have the same columns and keys. The task holds the slice
+ * until it is freed, and the shard holds none of its memory.
+ *
+ * *out is owned by the caller; free with gfql_task_free. Any thread. */
+GFQL_API gfql_status gfql_shard_load(gfql_graph *slice, uint32_t index, uint32_t count, gfql_task **out,
+                                     gfql_error *error);
+
+/* Checks a query and says how it would run, reading no row. One that shards cannot reduce fails with
+ * the reason "not-reducible". params and options are as in gfql_run, with one more option:
+ *
+ *   "paths"  true to leave a final pattern to gfql_graph_finish, whose result then has paths
+ *
+ * The answer is a JSON object:
+ *
+ *   "steps"      a list of objects with "text" and "on", which is "shards", "gather" or "engine"
+ *   "finishes"   true if the answer needs gfql_graph_finish
+ *   "rows_only"  true if that gives only the rows; the nodes and edges are then those of the shards
+ *
+ * *json is owned by the caller; free with gfql_text_free. Any thread. */
+GFQL_API gfql_status gfql_shard_steps(gfql_shard *shard, gfql_query *query, const char *params, const char *options,
+                                      gfql_cancel *cancel, char **json, gfql_error *error);
+
+/* Starts the steps of a query that are on shards.
+ *
+ * *out is owned by the caller; free with gfql_task_free. Any thread. */
+GFQL_API gfql_status gfql_shard_reduce(gfql_shard *shard, gfql_query *query, const char *params, const char *options,
+                                       gfql_task **out, gfql_error *error);
+
+/* Works until the next round of messages, and gives its name, which is the same on every shard; or
+ * NULL once the task is done. It releases the messages received. A task that has failed keeps failing.
+ *
+ * *round is owned by the caller; free with gfql_text_free. */
+GFQL_API gfql_status gfql_task_step(gfql_task *task, gfql_cancel *cancel, char **round, gfql_error *error);
+
+/* Gives this round's message for a shard. If there is none, out->release is NULL.
+ *
+ * *out is owned by the caller; call its release. It outlives the task. */
+GFQL_API gfql_status gfql_task_message(gfql_task *task, uint32_t to, struct ArrowArrayStream *out, gfql_error *error);
+
+/* Takes the message that a shard gave for this one in this round. The stream is consumed. */
+GFQL_API gfql_status gfql_task_receive(gfql_task *task, uint32_t from, struct ArrowArrayStream *message,
+                                       gfql_error *error);
+
+/* Gives the shard that a task has made, and its warnings as in gfql_graph_warnings.
+ *
+ * Both are owned by the caller; free with gfql_shard_free and gfql_text_free. */
+GFQL_API gfql_status gfql_task_result(gfql_task *task, gfql_shard **out, char **warnings, gfql_error *error);
+
+/* Stops the task if it is not done. Its result stays valid. Any thread. */
+GFQL_API gfql_status gfql_task_free(gfql_task *task);
+
+typedef int32_t gfql_portion;
+
+#define GFQL_OWN_ROWS 0       /* the rows of the graph that the shard owns */
+#define GFQL_NUMBERED_ROWS 1  /* the same, with further columns by which gfql_graph_finish orders them */
+#define GFQL_REMAINDER_ROWS 2 /* the rows that the rest of the query needs, numbered likewise */
+
+/* As gfql_graph_export, for a portion of a shard's nodes or edges. Any thread. */
+GFQL_API gfql_status gfql_shard_export(gfql_shard *shard, gfql_table table, gfql_portion portion, gfql_cancel *cancel,
+                                       struct ArrowArrayStream *out, gfql_error *error);
+
+/* Its tasks, and the shards and streams made from it, stay valid. Any thread. */
+GFQL_API gfql_status gfql_shard_free(gfql_shard *shard);
+
+/* Runs the rest of a query. The tables of gathered are the GFQL_REMAINDER_ROWS of all shards, in any
+ * order, and query, params and options are those that made the shards. With a NULL query they are the
+ * GFQL_NUMBERED_ROWS, of which one table may be left out, and are only put in input order.
+ *
+ * *out is owned by the caller; free with gfql_graph_free. Any thread. */
+GFQL_API gfql_status gfql_graph_finish(gfql_graph *gathered, gfql_query *query, const char *params, const char *options,
+                                       gfql_cancel *cancel, gfql_graph **out, gfql_error *error);
+
 /* ---- Patterns ---- */
 
 /* A pattern is a subject (an identity, labels and properties) and a list of patterns. Patterns cross

@@ -101,11 +101,14 @@ class Graph:
         result._raise_warnings()
         return result
 
-    def _raise_warnings(self) -> None:
+    def _warnings(self) -> list[dict[str, str]]:
         notes = Text()
         call(library().gfql_graph_warnings, self._handle, notes)
-        if notes:
-            _warn(json.loads(notes.read()))
+        return json.loads(notes.read()) if notes else []
+
+    def _raise_warnings(self) -> None:
+        if notes := self._warnings():
+            _warn(notes)
 
     def _inputs(self, query: AnyQuery, params: Params | None, options: bytes | None) -> tuple[Any, ...]:
         return self._handle, prepare(query)._handle, None if params is None else dumps(params).encode(), options
@@ -117,12 +120,7 @@ class Graph:
 
         `options` are those of `query`; `where` and `track_vars` apply to the pattern.
         """
-        pattern: Any = gfql
-        conditions = {key: value for key in ("where", "track_vars") if (value := options.pop(key, None))}
-        if conditions and isinstance(step := _steps.as_step(gfql), Mapping):
-            pattern = {**step, **conditions, "where": [*step.get("where", ()), *conditions.get("where", ())]}
-        arguments = given(gfql=pattern, name=name, scope=scope, engine=options.pop("engine", None))
-        return self.query(_steps.call("mark", arguments), **options)
+        return self.query(mark_step(gfql, name, scope, options), **options)
 
     def explain(
         self,
@@ -261,6 +259,16 @@ _SHOWN_NODES, _SHOWN_EDGES = 200, 1000
 
 _OPTIONS = ("where", "output", "strict", "track_vars", "threads", "device", "timeout", "memory_limit", "optimize")
 _DEFAULTS = (None, None, None, False, None, "auto", None, None, True)
+
+
+def mark_step(gfql: _steps.Steps | Mapping[str, Any], name: str, scope: str, options: dict[str, Any]) -> Any:
+    """The call that `mark` makes. It takes from `options` those that belong to the call."""
+    pattern: Any = gfql
+    conditions = {key: value for key in ("where", "track_vars") if (value := options.pop(key, None))}
+    if conditions and isinstance(step := _steps.as_step(gfql), Mapping):
+        pattern = {**step, **conditions, "where": [*step.get("where", ()), *conditions.get("where", ())]}
+    arguments = given(gfql=pattern, name=name, scope=scope, engine=options.pop("engine", None))
+    return _steps.call("mark", arguments)
 
 
 def _warn(notes: list[dict[str, str]]) -> None:

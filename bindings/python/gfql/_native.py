@@ -6,7 +6,7 @@ import ctypes
 import functools
 import os
 from collections.abc import Callable
-from ctypes import POINTER, c_char_p, c_int32, c_int64, c_uint64, c_void_p
+from ctypes import POINTER, c_char_p, c_int32, c_int64, c_uint32, c_uint64, c_void_p
 from typing import Any, ClassVar
 
 from ._errors import GFQLError, Position, invalid_value, wrong_type
@@ -123,6 +123,17 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gfql_graph_draw": (HANDLE, c_char_p, c_char_p, HANDLE, OUT, POINTER(c_uint64), ERROR),
     "gfql_stream_schema": (STREAM, POINTER(ArrowSchema), ERROR),
     "gfql_stream_next": (STREAM, HANDLE, ARRAY, ERROR),
+    "gfql_shard_load": (HANDLE, c_uint32, c_uint32, OUT, ERROR),
+    "gfql_shard_steps": (HANDLE, HANDLE, c_char_p, c_char_p, HANDLE, OUT, ERROR),
+    "gfql_shard_reduce": (HANDLE, HANDLE, c_char_p, c_char_p, OUT, ERROR),
+    "gfql_shard_export": (HANDLE, c_int32, c_int32, HANDLE, STREAM, ERROR),
+    "gfql_shard_free": (HANDLE,),
+    "gfql_task_step": (HANDLE, HANDLE, OUT, ERROR),
+    "gfql_task_message": (HANDLE, c_uint32, STREAM, ERROR),
+    "gfql_task_receive": (HANDLE, c_uint32, c_void_p, ERROR),
+    "gfql_task_result": (HANDLE, OUT, OUT, ERROR),
+    "gfql_task_free": (HANDLE,),
+    "gfql_graph_finish": (HANDLE, HANDLE, c_char_p, c_char_p, HANDLE, OUT, ERROR),
     "gfql_patterns_convert": (c_char_p, c_int32, c_int32, HANDLE, OUT, ERROR),
     "gfql_classify": (c_char_p, c_int32, HANDLE, OUT, ERROR),
     "gfql_pattern_graph_new": (OUT, ERROR),

@@ -28,6 +28,11 @@ pub const GFQL_NODES: i32 = 0;
 pub const GFQL_EDGES: i32 = 1;
 pub const GFQL_ROWS: i32 = 2;
 
+pub type gfql_portion = i32;
+pub const GFQL_OWN_ROWS: i32 = 0;
+pub const GFQL_NUMBERED_ROWS: i32 = 1;
+pub const GFQL_REMAINDER_ROWS: i32 = 2;
+
 pub const GFQL_GRAM: i32 = 0;
 pub const GFQL_JSON: i32 = 1;
 
@@ -77,6 +82,12 @@ pub struct gfql_keys {
 
 #[repr(C)]
 pub struct gfql_query(Opaque);
+
+#[repr(C)]
+pub struct gfql_shard(Opaque);
+
+#[repr(C)]
+pub struct gfql_task(Opaque);
 
 #[repr(C)]
 pub struct gfql_verdict {
@@ -191,6 +202,73 @@ extern "C" {
         stream: *mut ArrowArrayStream,
         cancel: *mut gfql_cancel,
         out: *mut ArrowArray,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_shard_load(
+        slice: *mut gfql_graph,
+        index: u32,
+        count: u32,
+        out: *mut *mut gfql_task,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_shard_steps(
+        shard: *mut gfql_shard,
+        query: *mut gfql_query,
+        params: *const c_char,
+        options: *const c_char,
+        cancel: *mut gfql_cancel,
+        json: *mut *mut c_char,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_shard_reduce(
+        shard: *mut gfql_shard,
+        query: *mut gfql_query,
+        params: *const c_char,
+        options: *const c_char,
+        out: *mut *mut gfql_task,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_task_step(
+        task: *mut gfql_task,
+        cancel: *mut gfql_cancel,
+        round: *mut *mut c_char,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_task_message(
+        task: *mut gfql_task,
+        to: u32,
+        out: *mut ArrowArrayStream,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_task_receive(
+        task: *mut gfql_task,
+        from: u32,
+        message: *mut ArrowArrayStream,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_task_result(
+        task: *mut gfql_task,
+        out: *mut *mut gfql_shard,
+        warnings: *mut *mut c_char,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_task_free(task: *mut gfql_task) -> gfql_status;
+    pub fn gfql_shard_export(
+        shard: *mut gfql_shard,
+        table: gfql_table,
+        portion: gfql_portion,
+        cancel: *mut gfql_cancel,
+        out: *mut ArrowArrayStream,
+        error: *mut gfql_error,
+    ) -> gfql_status;
+    pub fn gfql_shard_free(shard: *mut gfql_shard) -> gfql_status;
+    pub fn gfql_graph_finish(
+        gathered: *mut gfql_graph,
+        query: *mut gfql_query,
+        params: *const c_char,
+        options: *const c_char,
+        cancel: *mut gfql_cancel,
+        out: *mut *mut gfql_graph,
         error: *mut gfql_error,
     ) -> gfql_status;
     pub fn gfql_patterns_convert(
