@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/graphistry/libgfql/engine/device"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
@@ -11,6 +12,7 @@ import (
 	"github.com/graphistry/libgfql/engine/plan"
 	"github.com/graphistry/libgfql/engine/shard"
 	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/value"
 )
 
 // Shard is one engine's part of a graph that is spread over several, or of a query's result on one.
@@ -63,14 +65,23 @@ type ShardOptions struct {
 	Paths bool
 }
 
-func (q *Query) withSplit(ctx context.Context, keys Keys, options *ShardOptions, work func(*kernel.Run, *plan.Split)) error {
-	return q.with(ctx, &options.Options, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
-		split := planned.Split(run, keys, settings, options.Paths)
+func (q *Query) withSplit(ctx context.Context, g *Graph, options *ShardOptions, work func(*kernel.Run, *plan.Split)) error {
+	return q.with(ctx, g, &options.Options, device.Running, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+		split := planned.Split(run, g.Keys(), settings, options.Paths)
 		if options.Paths && !split.EndsInPattern() {
 			diag.Abort(noPaths())
 		}
 		work(run, split)
 	})
+}
+
+// withSplit keeps a shard on the CPU, since a device reduces a whole pattern without any exchange.
+func (s *Shard) withSplit(ctx context.Context, query *Query, options ShardOptions, work func(*kernel.Run, *plan.Split)) error {
+	if !slices.Contains([]string{"", "auto", "cpu"}, options.Device) {
+		return diag.InvalidArgument.New("shards cannot run on the device %s", value.Quote(options.Device)).Suggest(`Use "auto" or "cpu"`)
+	}
+	options.Device = "cpu"
+	return query.withSplit(ctx, &Graph{state: plan.State{Graph: s.reduced.Graph}}, &options, work)
 }
 
 // Steps is how a query runs on shards.
@@ -84,7 +95,7 @@ type Steps struct {
 // Steps checks a query, and says what the shards would do and what they would leave to one engine.
 func (s *Shard) Steps(ctx context.Context, query *Query, options ShardOptions) (steps Steps, err error) {
 	g := s.reduced.Graph
-	err = query.withSplit(ctx, g.Keys, &options, func(run *kernel.Run, split *plan.Split) {
+	err = s.withSplit(ctx, query, options, func(run *kernel.Run, split *plan.Split) {
 		steps = Steps{split.Steps(run, g), split.HasRemainder(), split.RowsOnly}
 	})
 	return steps, err
@@ -95,7 +106,7 @@ func (s *Shard) Reduce(query *Query, options ShardOptions) *Task {
 	g := s.reduced.Graph
 	links := g.Topology().Peers
 	return startTask(links.Index, len(links.MirroredBy), func(ctx context.Context, result *Shard) error {
-		return query.withSplit(ctx, g.Keys, &options, func(run *kernel.Run, split *plan.Split) {
+		return s.withSplit(ctx, query, options, func(run *kernel.Run, split *plan.Split) {
 			*result = Shard{split.Reduce(run, g), run.Warnings(), options.limits()}
 		})
 	})
@@ -148,7 +159,7 @@ func (s *Shard) Read(ctx context.Context, which Which, portion Portion, read fun
 
 // Assemble takes a graph whose tables are the NumberedRows of all shards, and returns it as one engine has it.
 func (g *Graph) Assemble(ctx context.Context) (*Graph, error) {
-	result := &Graph{}
+	result := &Graph{tenant: g.tenant}
 	if err := result.limits.within(ctx, func(run *kernel.Run) { result.state.Graph, _ = shard.Assemble(run, g.state.Graph, false) }); err != nil {
 		return nil, err
 	}
@@ -158,8 +169,8 @@ func (g *Graph) Assemble(ctx context.Context) (*Graph, error) {
 // Finish takes a graph whose tables are the RemainderRows of all shards after a query, and runs the rest
 // of that query. Its warnings come on top of theirs.
 func (g *Graph) Finish(ctx context.Context, query *Query, options ShardOptions) (*Graph, error) {
-	result := &Graph{limits: options.limits()}
-	err := query.withSplit(ctx, g.Keys(), &options, func(run *kernel.Run, split *plan.Split) {
+	result := &Graph{limits: options.limits(), tenant: g.tenant}
+	err := query.withSplit(ctx, g, &options, func(run *kernel.Run, split *plan.Split) {
 		assembled, places := shard.Assemble(run, g.state.Graph, split.HasPlaces(g.Keys()))
 		result.state = split.Finish(run, assembled, places)
 		result.warnings = slices.DeleteFunc(run.Warnings(), func(warning Warning) bool {

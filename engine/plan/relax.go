@@ -227,6 +227,7 @@ func (r *relaxation) link(element rows.Element) match.Link {
 	if link.Hops.Max != syntax.Unbounded {
 		link.Hops.Min = min(link.Hops.Min, link.Hops.Max)
 	}
-	link.Destination = r.filter(nodeTable, element.Through)
+	link.Source = r.filter(nodeTable, element.Through)
+	link.Destination = link.Source
 	return link
 }

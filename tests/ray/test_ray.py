@@ -223,7 +223,13 @@ def test_refusals_say_why(graphs, whole, files):
 
 
 def test_ray_is_never_started_unasked():
-    code = "import gfql.ray, ray\ntry: gfql.ray.Graph('x')\nexcept gfql.GFQLError as e: print(e.reason, ray.is_initialized())"
+    code = """
+import gfql.ray, ray
+try:
+    gfql.ray.Graph("edges.parquet")
+except gfql.GFQLError as error:
+    print(error.reason, ray.is_initialized())
+"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["ray-not-running", "False"]
 
 
