@@ -9,9 +9,9 @@ import (
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/peers"
 	"github.com/graphistry/libgfql/engine/plan"
 	"github.com/graphistry/libgfql/engine/shard"
-	"github.com/graphistry/libgfql/engine/shard/peers"
 	"github.com/graphistry/libgfql/engine/value"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/wire"
 )

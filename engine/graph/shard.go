@@ -9,7 +9,7 @@ import (
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/peers"
 )
 
 // Part is some rows of a table that is spread over shards. Its Table is nil if there is no such table.

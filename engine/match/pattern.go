@@ -11,7 +11,7 @@ package match
 import (
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 

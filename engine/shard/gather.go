@@ -7,7 +7,7 @@ import (
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/peers"
 )
 
 // The columns that follow a table's own when it is gathered. They go by position, so a user's may have these names.

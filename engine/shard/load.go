@@ -13,7 +13,7 @@ import (
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/shard/peers"
+	"github.com/graphistry/libgfql/engine/peers"
 )
 
 // Load makes a shard, with its indexes, from the slices of the input that all shards bring. Laid end to

@@ -25,6 +25,7 @@ var layers = [][]string{
 	{"engine/kernel"},
 	{"engine/value"},
 	{"engine/syntax", "engine/frame"},
+	{"engine/peers"},
 	{"engine/graph"},
 	{"engine/device"},
 	{"engine/expr"},
