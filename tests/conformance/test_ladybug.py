@@ -27,7 +27,9 @@ def random_graphs(rng):
         peer.execute("CREATE (:N {id: $id, v: $v})", node)
     for edge in edges:
         peer.execute("MATCH (a:N {id: $s}), (b:N {id: $d}) CREATE (a)-[:E {k: $k, w: $w}]->(b)", edge)
-    ours = gfql.Graph(pa.Table.from_pylist(edges), source="s", destination="d", nodes=pa.Table.from_pylist(nodes), node="id")
+    ours = gfql.Graph(
+        pa.Table.from_pylist(edges), source="s", destination="d", nodes=pa.Table.from_pylist(nodes), node="id"
+    )
     return ours, peer
 
 
@@ -40,7 +42,10 @@ def random_query(rng):
     arrows = [rng.choice(["-[{}]->", "<-[{}]-", "-[{}]-"]) for _ in range(links)]
     pattern = "(n0)" + "".join(f"{arrow.format(f'e{i}')}({names[i + 1]})" for i, arrow in enumerate(arrows))
     a, b, e = rng.choice(names), rng.choice(names), f"e{rng.randrange(links)}"
-    tests = ["n0.id >= 0", *rng.sample([f"{a}.v > 0", f"{e}.w = 1", f"{a}.v <= {b}.v", f"{b}.id < 9", f"{b}.v IS NULL"], 2)]
+    tests = [
+        "n0.id >= 0",
+        *rng.sample([f"{a}.v > 0", f"{e}.w = 1", f"{a}.v <= {b}.v", f"{b}.id < 9", f"{b}.v IS NULL"], 2),
+    ]
     ending = rng.choice(
         [
             f"{a}.id AS x, {e}.k AS y",

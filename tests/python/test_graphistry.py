@@ -125,6 +125,7 @@ def varied():
             "note": pd.array(["p", None, "q", "r"], "string"),
             "tags": [[1], [], None, [2, 3]],
             "mixed": [1, "two", object, None],
+            "extra": [{"p": 1}, {"q": 2}, None, {}],
             "month": pd.period_range("2024-01", periods=4, freq="M"),
             "phase": np.arange(4) * 1j,
         }
@@ -197,6 +198,13 @@ def test_a_missing_column_only_warns_by_default():
     with pytest.warns(gfql.GFQLWarning, match="height") as caught:
         assert ids(plottable().gfql([n({"height": 1})], **HERE)) == ""
     assert caught[0].filename == __file__
+    assert str(caught[0].message).endswith("id, age")
+
+
+@pytest.mark.parametrize("options", [{"hops": -1}, {"direction": "up"}, {"nodes": pd.DataFrame({"key": ["a"]})}])
+def test_hop_raises_value_errors(options):
+    with pytest.raises(ValueError):
+        plottable().hop(**options, **HERE)
 
 
 class Odd(ASTPredicate):
@@ -218,6 +226,8 @@ class Odd(ASTPredicate):
         ([call("count_table")], {}, "count_table"),
         ("MATCH (p) RETURN keys(p)", {}, "cannot hold"),
         ("MATCH (p) RETURN p['mi' + 'xed']", {}, "cannot hold"),
+        ("MATCH (p) RETURN p {.*} = {id: 'a'}", {}, "cannot hold"),
+        ("MATCH (p) RETURN [p, 1]", {}, "cannot hold"),
         ("MATCH (p) RETURN collect(p)", {}, "cannot hold"),
         ("SHOW GFQL INDEXES", {}, "indexes"),
     ],
@@ -248,7 +258,7 @@ def graphs_made(monkeypatch):
 
 @pytest.mark.parametrize("kind", ["pandas", "polars"])
 def test_the_handle_is_reused_and_freed(graphs_made, kind):
-    nodes = varied().drop(columns=["mixed", "month", "phase"])
+    nodes = varied().drop(columns=["mixed", "extra", "month", "phase"])
     g = plottable(nodes) if kind == "pandas" else plottable(pl.from_pandas(nodes), kind=pl.DataFrame)
     for _ in range(3):
         g.gfql("MATCH (p)-->() RETURN p", **HERE)

@@ -31,6 +31,10 @@ def is_json(field: pa.Field) -> bool:
     return str(getattr(field.type, "extension_name", noted)) == "arrow.json"
 
 
+def holds_entities_as_json(field: pa.Field, values: pa.ChunkedArray) -> bool:
+    return is_json(field) and any(text and f'"{_KIND}"' in text for text in values.to_pylist())
+
+
 def parse_json(text: str | None) -> Any:
     """Reads a cell of a JSON column. Nodes, edges and paths become plain dicts."""
     return None if text is None else _decode(text)

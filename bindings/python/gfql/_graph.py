@@ -95,10 +95,14 @@ class Graph:
         """
         chosen = (where, output, strict, track_vars, threads, device, timeout, memory_limit, optimize)
         options = None if chosen == _DEFAULTS else dumps(dict(zip(_OPTIONS, chosen))).encode()
+        result = self._run(query, params, options, cancel)
+        result._raise_warnings()
+        return result
+
+    def _run(self, query: AnyQuery, params: Params | None, options: bytes | None, cancel: CancelToken | None) -> Graph:
         result = Graph.__new__(Graph)
         result._start(self._snapshots, cancel)
         call_cancellable(library().gfql_run, self._inputs(query, params, options), cancel, (result._handle,))
-        result._raise_warnings()
         return result
 
     def _warnings(self) -> list[dict[str, str]]:

@@ -118,6 +118,9 @@ def _decimal_mark(cells: Column, marks: list[str], shown: set[str], delimiter: s
 
 
 def _numbers(cells: Column, mark: str) -> Column | None:
+    if mark == "point" and _first(cells[:_PROBE], r"\.") is not None:
+        with contextlib.suppress(pa.ArrowInvalid):
+            return cells.cast(pa.float64())
     if _first(cells, f"[{_MARKS[mark][1]}{_SPACES}+−]") is not None:
         cells = pc.replace_substring_regex(cells, rf"[{_MARKS[mark][1]}{_SPACES}]|^\+", "")
         cells = pc.replace_substring(cells, "−", "-")

@@ -22,8 +22,14 @@ BEYOND_US = frozenset(
     {"unsupported", "remote-graph", "refused-parameter", "unknown-algorithm", "unknown-procedure", "forked"}
 )
 
+
+class _BadArgument(GFQLTypeError, ValueError):  # type: ignore[misc]
+    """pygraphistry raises the one class from a chain, and the other from hop."""
+
+
 _BY_REASON = {
-    "invalid-hops": (GFQLTypeError, ErrorCode.E103),
+    "invalid-value": (_BadArgument, ErrorCode.E201),
+    "invalid-hops": (_BadArgument, ErrorCode.E103),
     "unknown-call": (GFQLTypeError, ErrorCode.E303),
     "unknown-parameter": (GFQLTypeError, ErrorCode.E303),
     "missing-parameter": (GFQLTypeError, ErrorCode.E105),

@@ -33,6 +33,9 @@ class Frame(abc.ABC):
         """What a query string, in pygraphistry, may call the frame's index."""
         return []
 
+    def without_rows(self) -> Any:
+        return self.frame[:0]
+
     @abc.abstractmethod
     def snapshot(self, column: int, last: Snapshot | None) -> Snapshot:
         """Returns `last` if the column has not changed since."""
@@ -72,6 +75,9 @@ def wrap(frame: Any) -> Frame | None:
 class _Pandas(Frame):
     def index_names(self) -> list[str]:
         return ["index", *(str(name) for name in self.frame.index.names if name is not None)]
+
+    def without_rows(self) -> Any:
+        return self.frame.iloc[:0].copy()
 
     def _column(self, column: int) -> Any:
         return self.frame[self.frame.columns[column]]
@@ -134,6 +140,10 @@ def _pandas_to_arrow(values: Any) -> pa.ChunkedArray | None:
     if isinstance(array.type, pa.ExtensionType) or (
         pa.types.is_binary(array.type) and pd.api.types.infer_dtype(values) == "mixed"
     ):
+        return None
+    # It would give each dict the keys of all the others.
+    is_struct = pa.types.is_struct(array.type)
+    if is_struct and any(isinstance(cell, dict) and len(cell) != array.type.num_fields for cell in values):
         return None
     return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
 

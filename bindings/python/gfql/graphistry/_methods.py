@@ -9,10 +9,10 @@ from graphistry.compute.exceptions import ErrorCode, GFQLUnsupportedError
 from graphistry.compute.gfql.index.policy import validate_index_policy
 from graphistry.compute.gfql.strictness import resolve_strict_level, schema_declared_names
 
-from .._errors import GFQLError, invalid_value, wrong_type
+from .._errors import GFQLError, invalid_value
 from .._graph import _warn
 from .._steps import call
-from .._wire import given
+from .._wire import dumps, given
 from ._faults import BEYOND_US, Declined, translated
 from ._frames import wrap
 from ._handles import ROW, Frames, Keys, graph_of
@@ -74,10 +74,7 @@ def hop(g: Any, nodes: Any = None, hops: int | None = 1, *, engine: Any = ENGINE
     if hops is None and "max_hops" not in arguments:
         arguments["to_fixed_point"] = True
     if nodes is not None:
-        try:
-            arguments["nodes"] = _seeds(nodes, "id" if g._node is None else str(g._node))
-        except GFQLError as error:
-            raise translated(error) from error
+        arguments["nodes"] = _seeds(nodes, "id" if g._node is None else str(g._node))
     return _run(g, {"type": "Call", "function": "hop", "params": arguments})
 
 
@@ -99,11 +96,9 @@ def _decline_options(**options: Any) -> None:
 
 
 def _seeds(nodes: Any, node: str) -> list[Any]:
-    if not hasattr(nodes, "columns"):
-        raise wrong_type("the seeds of hop", nodes, f"Pass a dataframe with a column {node!r}")
     frame = wrap(nodes)
     if frame is None or node not in frame.names:
-        raise invalid_value(f"the seeds of hop have no column {node!r}", "Name their ids as the graph's are")
+        raise translated(invalid_value(f"the seeds of hop have no column {node!r}", "Name it as the graph's ids are"))
     ids = frame.snapshot(frame.names.index(node), None).array
     if ids is None:
         raise Declined("Arrow cannot hold its seeds")
@@ -140,19 +135,26 @@ def _run(
             output = None
         frames = wrap(g._nodes), wrap(g._edges)
         keys = _keys(g, frames)
-        bindings = {} if survey.only_patterns else _bindings(g, frames)
-        graph = graph_of(frames, keys, survey)
+        bindings = {} if survey.only_patterns or survey.only_nodes else _bindings(g, frames)
+        graph = graph_of((frames[0], None) if survey.only_nodes and frames[0] else frames, keys, survey)
         if bindings:
             graph = graph.query(call("bind", bindings))
-        result = graph.query(wire, params, where, output, "strict" if declared else level)
-        return plottable(g, result, frames, keys, survey)
+        options = given(where=where, output=output, strict="strict" if declared else level)
+        result = graph._run(wire, params, dumps(options).encode(), None)
+        answer = plottable(g, result, frames, keys, survey)
     except GFQLError as error:
-        unknown = error.reason in ("unknown-call", "unknown-parameter")
+        unknown = error.reason in ("unknown-call", "unknown-parameter", "missing-parameter")
         if (
             error.reason in BEYOND_US
             or (unknown and survey is not None and survey.pygraphistry_knows_its_calls())
             or (declared and error.reason == "column-not-found")
         ):
             raise Declined(error.message) from error
-        error.suggestion = error.suggestion.replace(f", {ROW}", "")
+        error.suggestion = _without_row_column(error.suggestion)
         raise translated(error) from error
+    _warn([note | {"message": _without_row_column(note["message"])} for note in result._warnings()])
+    return answer
+
+
+def _without_row_column(advice: str) -> str:
+    return advice.replace(f", {ROW}", "")

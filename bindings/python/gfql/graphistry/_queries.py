@@ -29,8 +29,8 @@ _STEPS = ("Node", "Edge", "Chain", "Let", "Ref", "Call")
 _PATTERN_CALLS = ("hop", "mark", "filter_nodes_by_dict", "filter_edges_by_dict")
 # These select rows and add columns. None compares or encodes whole rows, as distinct, collapse and umap do.
 _ROW_KEEPING = r"(encode|layout|compute|get)_\w+|\w+_layout|\w+_nodes|prune_self_edges|bind|name|description"
-# What reads a column without naming it: a function of a whole entity, or a subscript.
-_WHOLE_ROW = r"(?i)\b(properties|keys|searchAny)\s*\(|\b(?!(in|unwind|return|with|then|else)\b)\w+\s*\[|[`)\]]\s*\["
+# What reads a column without naming it: a function of a whole entity, `.*`, or a subscript.
+_WHOLE_ROW = r"(?i)\b(properties|keys|searchAny)\b|\.\s*\*|(\b(?!(in|unwind|return|with|then|else)\b)\w+|[`)\]/])\s*\["
 
 
 def to_wire(query: Any) -> Any:
@@ -135,6 +135,11 @@ class Survey:
         self.keeps_rows = not self.is_text and all(re.fullmatch(_ROW_KEEPING, name) for name in self._others)
         walks = "hop" in functions or any(step["type"] == "Edge" for step in self._steps)
         self.traverses = walks and "mark" not in functions
+        # It neither reads nor returns an edge. Cypher cannot write one without a dash.
+        if self.is_text:
+            self.only_nodes = bool(re.fullmatch(r"(?is)\s*MATCH\b(?!.*CALL)[\0-,.-~]*", wire))
+        else:
+            self.only_nodes = {step["type"] for step in self._steps} - {"Chain"} == {"Node"}
 
     def _strings(self, value: Any, under: str) -> Iterator[str]:
         if isinstance(value, str):

@@ -6,10 +6,9 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from .._cells import flattened, is_json
+from .._cells import flattened, holds_entities_as_json
 from .._graph import Graph
 from ._faults import Declined
 from ._frames import Frame
@@ -30,14 +29,16 @@ def plottable(g: Any, result: Graph, frames: Frames, keys: Keys, survey: Survey)
     if not survey.keeps_rows and result.rows is not None:
         rows = flattened(result.rows)
         out._nodes = _converted(rows, some, frames)
-        out._edges = edges and edges.taken(np.empty(0, np.int64), range(len(edges.names)), keep_index=False)
+        out._edges = edges and edges.without_rows()
         if out._node not in rows.column_names:
             out._node = None
         return out
     if nodes is None and out._node is None:
         out._node = keys.node
     out._nodes = _frame(result.nodes, some, frames, survey, {} if nodes else _derived_dtype(some, keys))
-    if result.edges is not None:
+    if result.edges is None:
+        out._edges = edges and edges.without_rows()
+    else:
         out._edges = _frame(result.edges, edges or some, frames, survey, {})
     return out
 
@@ -72,7 +73,7 @@ def _frame(table: pa.Table, like: Frame, frames: Frames, survey: Survey, dtypes:
 def _converted(table: pa.Table, like: Frame, frames: Frames, dtypes: Mapping[str, Any] | None = None) -> Any:
     columns = []
     for field, values in zip(table.schema, table.columns):
-        if _hides_stand_in(field.type) or (is_json(field) and has_stand_ins(frames)):
+        if _hides_stand_in(field.type) or (has_stand_ins(frames) and holds_entities_as_json(field, values)):
             raise Declined("its answer may nest a column that Arrow cannot hold")
         origin = _origin(field)
         source = origin and frames[origin[0]]
@@ -96,7 +97,7 @@ def _hides_stand_in(kind: pa.DataType) -> bool:
 def _with_metadata(g: Any, metadata: Mapping[str, Any], keys: Keys) -> Any:
     """Sets what the query's bind, encode and layout calls recorded."""
     for role, before in keys._asdict().items():
-        if metadata[role] != before and (metadata[role] is not None or role == "edge"):
+        if metadata[role] != before and metadata["node" if role == "node" else "source"] is not None:
             setattr(g, f"_{role}", metadata[role])
     for channel, encoding in metadata.get("encodings", {}).items():
         g = getattr(g, f"encode_{channel}")(**encoding)
