@@ -162,5 +162,6 @@ func (g *gpu) dismantle() {
 		g.leave()
 	}
 	g.note(g.context.release())
+	g.store.forget()
 	g.context = nil
 }

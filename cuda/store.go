@@ -147,6 +147,14 @@ func (s *store) empty(context *driverContext) error {
 	return err
 }
 
+// forget gives up on memory that can no longer be freed.
+func (s *store) forget() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.residents, s.spare = nil, nil
+	s.held.Store(0)
+}
+
 func (s *store) freeSpare(context *driverContext) (err error) {
 	for size, addresses := range s.spare {
 		for _, address := range addresses {

@@ -8,8 +8,8 @@ test: test-cuda
 lint: lint-cuda
 
 ptx: $(call packages,cuda) ## regenerate cuda/kernels/kernels.ptx and the NVML forwarders
-	$(VENV)/bin/python cuda/generate.py ptx
-	$(VENV)/bin/python cuda/generate.py nvml
+	$(VENV)/bin/python cuda/codegen.py ptx
+	$(VENV)/bin/python cuda/codegen.py nvml
 
 test-cuda: $(LIBRARY) $(call packages,test) $(call packages,cuda)
 	$(call need,$(CXX),a C++ compiler)

@@ -10,14 +10,15 @@ import pytest
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 sys.path.append(str(ROOT / "cuda"))
+sys.dont_write_bytecode = True  # make would take a new file in that folder for a changed source
 
 
 @pytest.fixture(scope="session")
 def standins(tmp_path_factory):
-    import generate
+    import codegen
 
     folder = tmp_path_factory.mktemp("standin")
-    headers = generate.nvidia_file("nvidia-cuda-runtime-cu12", r"cuda\.h").parent, generate.nvml_folder()
+    headers = codegen.nvidia_file("nvidia-cuda-runtime-cu12", r"cuda\.h").parent, codegen.nvml_folder()
     flags = ["-std=c++17", "-O1", "-Wall", "-Wextra", "-Werror", "-Wno-unknown-pragmas", "-ffp-contract=off"]
     flags += ["-shared", "-fPIC", "-fvisibility=hidden", f"-I{ROOT}/cuda/kernels", *(f"-isystem{h}" for h in headers)]
     for name, needs in (("libcuda", []), ("libnvidia-ml", [folder / "libcuda.so.1"])):

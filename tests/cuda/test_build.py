@@ -5,7 +5,7 @@ import os
 import subprocess
 from pathlib import Path
 
-import generate
+import codegen
 import gfql
 import pytest
 from comparison import WORKLOADS, large_graph
@@ -14,27 +14,27 @@ HERE = Path(__file__).resolve().parent
 
 
 def test_generated_files_match_their_sources():
-    assert generate.ptx() == generate.PTX.read_text(), "run make ptx"
-    assert generate.forwarders() == generate.FORWARDERS.read_text(), "run make ptx"
+    assert codegen.ptx() == codegen.PTX.read_text(), "run make ptx"
+    assert codegen.forwarders() == codegen.FORWARDERS.read_text(), "run make ptx"
 
 
 def test_the_ptx_is_what_the_back_end_says():
-    ptx = generate.PTX.read_text()
+    ptx = codegen.PTX.read_text()
     assert ".version 8.0\n.target sm_70\n" in ptx
     assert "fma." not in ptx and ".ftz" not in ptx, "floats must round as they do on the CPU"
 
 
 @pytest.mark.parametrize("architecture", ["sm_70", "sm_80", "sm_90", "sm_120"])
 def test_the_ptx_assembles(architecture, tmp_path):
-    ptxas = generate.nvidia_file("nvidia-cuda-nvcc-cu12", "ptxas")
+    ptxas = codegen.nvidia_file("nvidia-cuda-nvcc-cu12", "ptxas")
     strict = ["--warning-as-error", "--warn-on-spills"]
-    subprocess.run([ptxas, f"-arch={architecture}", *strict, generate.PTX, "-o", tmp_path / "cubin"], check=True)
+    subprocess.run([ptxas, f"-arch={architecture}", *strict, codegen.PTX, "-o", tmp_path / "cubin"], check=True)
     assert (tmp_path / "cubin").read_bytes().startswith(b"\x7fELF")
 
 
 def test_our_declarations_are_nvidias():
-    headers = generate.nvidia_file("nvidia-cuda-runtime-cu12", r"cuda\.h").parent
-    flags = ["-std=gnu11", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", f"-isystem{headers}", f"-I{generate.HERE}"]
+    headers = codegen.nvidia_file("nvidia-cuda-runtime-cu12", r"cuda\.h").parent
+    flags = ["-std=gnu11", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", f"-isystem{headers}", f"-I{codegen.HERE}"]
     subprocess.run([os.environ.get("CC", "cc"), *flags, HERE / "declarations.c"], check=True)
 
 

@@ -1,5 +1,6 @@
 """Which device does the work, what stays there, and what happens when one fails."""
 
+import contextlib
 import gc
 import os
 import warnings
@@ -204,6 +205,26 @@ def test_the_self_check_notices_a_kernel_that_does_nothing(driver, kernels):
         driver[f"skip.{kernel}"] = 1
         assert "self-check" in refused(large_graph(10, 5), f"cuda:{card}").message, kernel
         driver[f"skip.{kernel}"] = 0
+
+
+@pytest.mark.parametrize(
+    "functions",
+    [
+        ("cuCtxPushCurrent_v2", "cuStreamCreate", "cuModuleGetFunction", "cuDevicePrimaryCtxRetain"),
+        ("cuStreamSynchronize", "cuMemGetInfo_v2", "cuMemFree_v2", "cuLaunchKernel"),
+    ],
+)
+def test_a_call_that_keeps_failing_retires_its_gpu(driver, functions):
+    driver["cards"] = len(functions)
+    for card, function in enumerate(functions):
+        driver[f"fail.{function}"] = 999
+        for _ in range(2):  # a failure in cleaning up is the next query's to report
+            with contextlib.suppress(gfql.GFQLError):
+                large_graph(10, 5).query(SMALL, device=f"cuda:{card}")
+            gc.collect()
+        assert "gave error 999" in refused(large_graph(10, 5), f"cuda:{card}").message, function
+        driver[f"fail.{function}"] = 0
+    assert driver["contexts"] == 0
 
 
 def test_data_stays_within_the_budget_and_the_least_recently_used_goes(driver):
