@@ -82,7 +82,7 @@ func Must[T any](result T, err error) T {
 	return result
 }
 
-// Catch, when deferred, stores an Abort in *err, and any other panic as an Internal error.
+// Catch is to be deferred. It stores an Abort in *err, and any other panic as an Internal error.
 func Catch(err *error) {
 	switch cause := recover().(type) {
 	case nil:

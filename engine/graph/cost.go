@@ -11,14 +11,14 @@ import (
 // Costs are in units of testing one edge in a vector scan, about half a nanosecond.
 // BenchmarkSweep measures the strategies that they choose between.
 const (
-	costListEdge      = 8  // reading the ends of one edge of a sparse set
+	costListEdge      = 16 // reading the ends of one edge of a sparse set
 	costLookUp        = 24 // finding both ends of one edge by id
 	costSieveID       = 2  // testing one edge by id
-	costPushNode      = 24
-	costPushArc       = 4
+	costPushNode      = 64
+	costPushArc       = 3
 	costIndexEdge     = 20     // one edge's share of building adjacency
 	costWorthAThread  = 80_000 // below this, waking a thread takes longer than the work
-	sparseEdgesOneIn  = 12     // a sparser set is listed instead of scanned
+	sparseEdgesOneIn  = 5      // a sparser set is listed instead of scanned
 	cheapPushFraction = 64     // a push this much cheaper than a scan needs no second opinion
 )
 
@@ -45,13 +45,19 @@ func (t *Topology) sweepFrom(run *kernel.Run, p pass) {
 		candidates = p.Edges.Count()
 	}
 	// Listing arcs costs a scan about what it costs a push, so only the search for them counts.
-	scanCost := min(edges, candidates*costListEdge)
+	scanCost := scanCost(edges, candidates)
 	if saving := scanCost - pushCost; saving > 0 && (indexed ||
 		t.IsReused(run) || t.spentWithoutAdjacency[p.near].Add(int64(saving)) > int64(edges)*costIndexEdge) {
 		t.push(run, p, pushCost)
 		return
 	}
 	t.scan(run, p, candidates)
+}
+
+// scanCost estimates testing one end of some candidate edges. Few cost a cache miss each; more share
+// cache lines; and the most are cheapest to test in place.
+func scanCost(edges, candidates int) int {
+	return min(candidates*costListEdge, edges/3+candidates*3, edges)
 }
 
 // pushCost estimates pushing from p.From, giving up once that is sure to exceed limit.

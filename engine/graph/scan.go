@@ -27,7 +27,9 @@ func (t *Topology) scan(run *kernel.Run, p pass, candidates int) {
 	if fromCount == 0 {
 		return
 	}
-	dense, share := candidates*sparseEdgesOneIn > edges, float64(fromCount)/float64(nodes)
+	share := float64(fromCount) / float64(nodes)
+	// A look-up costs far more than reading dense ends, so a cold scan sieves sooner.
+	dense := candidates*sparseEdgesOneIn > edges || t.ends.Peek() == nil && candidates*costLookUp > edges*costSieveID
 	lookUps := candidates
 	if dense {
 		lookUps = int(float64(candidates) * share)
@@ -40,7 +42,7 @@ func (t *Topology) scan(run *kernel.Run, p pass, candidates int) {
 		s.addSieve(run, p.From, fromCount, 0)
 		s.addSieve(run, p.To, toCount, 1)
 	}
-	cost := min(edges, candidates*costListEdge) + lookUps*costListEdge
+	cost := scanCost(edges, candidates) + lookUps*costListEdge
 	if s.ends == nil {
 		cost += lookUps * costLookUp
 		t.spentWithoutEnds.Add(int64(min(edges*costSieveID, candidates*costListEdge)))
@@ -73,6 +75,14 @@ func (s *scanner) addSieve(run *kernel.Run, nodes *kernel.Set, count, side int) 
 	}
 }
 
+// listedOneIn returns how sparse the candidates of a block must be to need no further sieve.
+func (s *scanner) listedOneIn() int {
+	if s.ends == nil {
+		return costLookUp / costSieveID
+	}
+	return sparseEdgesOneIn
+}
+
 func (s *scanner) scanMorsel(worker, lo, hi int) {
 	buffer := batchBuffers.Get().(*batchBuffer)
 	defer batchBuffers.Put(buffer)
@@ -98,7 +108,7 @@ func (s *scanner) listBlock(listed []uint32, buffer *batchBuffer, lo, hi int) []
 		copy(block, s.Edges.Bits[lo>>6:])
 	}
 	for i, sieve := range s.sieves {
-		if i == 0 || block.Count()*sparseEdgesOneIn > kernel.BlockRows {
+		if i == 0 || block.Count()*s.listedOneIn() > kernel.BlockRows {
 			sieve(block, lo, hi)
 		}
 	}

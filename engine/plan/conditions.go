@@ -73,7 +73,7 @@ func (b *boundPattern) splitAtUnderscore(column *syntax.VarColumn) (name, column
 		diag.Abort(diag.AmbiguousName.At(column.Pos(), "@%s can be read in more than one way", column.Column).
 			Suggest("Write %s or %s", dotted(existing[0]), dotted(existing[1])))
 	}
-	if readings := append(existing, declared...); len(readings) > 0 {
+	if readings := slices.Concat(existing, declared); len(readings) > 0 {
 		return readings[0], column.Column[len(readings[0])+1:]
 	}
 	name, columnName, _ = strings.Cut(column.Column, "_")
