@@ -115,6 +115,7 @@ func (r *reducer) candidates(slot Slot) *kernel.Set {
 	set, bound := r.positions[slot.Index()].nodes, r.nodeCount
 	if slot.IsEdge() {
 		link := r.links[slot.Index()]
+		link.unlist(r.run)
 		set, bound = link.Edges, link.Topology.EdgeCount()
 	}
 	if set == nil {

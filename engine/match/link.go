@@ -21,6 +21,8 @@ type link struct {
 
 	// conditions read only the three slots of a link of one hop.
 	conditions []*Condition
+	// listed, unless nil, holds the arcs left of a link of one hop. Edges is then empty until unlist.
+	listed *graph.Shortlist
 
 	// found is the outcome of the latest narrowing. It is stale once a position beside it has shrunk.
 	found          Crossing
@@ -48,19 +50,70 @@ func (l *link) emptyCrossing(run *kernel.Run) Crossing {
 
 // narrow returns the nodes of from and to that some walk of the link joins, and records those walks.
 func (l *link) narrow(run *kernel.Run, from, to *kernel.Set) (_, _ *kernel.Set) {
-	l.found = l.emptyCrossing(run)
-	if l.Hops != syntax.OneHop {
-		return l.narrowWalks(run, from, to)
+	if l.Hops == syntax.OneHop {
+		return l.narrowHop(run, from, to, nil)
 	}
-	nodes := l.Topology.NodeCount(run)
-	joined := graph.Sets{Edges: l.found.Edges, From: run.Set(nodes), To: run.Set(nodes)}
-	collector := graph.NewCollector(run, joined)
-	l.arcs(run, from, to, collector.Add)
-	collector.Finish()
+	l.found = l.emptyCrossing(run)
+	return l.narrowWalks(run, from, to)
+}
+
+// A link of one hop keeps its arcs in a list while they are at most this share of the edges.
+const listedOneIn = 8
+
+// narrowHop is narrow for a link of one hop. keep, unless nil, chooses further among its arcs.
+func (l *link) narrowHop(run *kernel.Run, from, to *kernel.Set, keep func(graph.Arcs) graph.Arcs) (_, _ *kernel.Set) {
+	nodes, edges := l.Topology.NodeCount(run), l.Topology.EdgeCount()
+	joined := graph.Sets{From: run.Set(nodes), To: run.Set(nodes)}
+	ends := graph.NewCollector(run, joined)
+	join := func(worker int, arcs graph.Arcs) graph.Arcs {
+		if keep != nil {
+			arcs = keep(arcs)
+		}
+		ends.Add(worker, arcs)
+		return arcs
+	}
+	if l.found.Edges = nil; l.listed != nil {
+		l.listed.Thin(run, from, to, join)
+	} else {
+		listed, kept := graph.NewShortlist(edges/listedOneIn), run.Set(edges)
+		overflow := graph.NewCollector(run, graph.Sets{Edges: kept})
+		l.arcs(run, from, to, func(worker int, arcs graph.Arcs) {
+			if arcs = join(worker, arcs); !listed.Add(run, arcs) {
+				overflow.Add(worker, arcs)
+			}
+		})
+		overflow.Finish()
+		if l.Edges, l.Filter, l.listed = kept, nil, listed; listed.Overflowed() {
+			l.unlist(run)
+		}
+		if l.Direction != syntax.Undirected {
+			l.conditions = nil // an undirected edge may have passed one way only
+		}
+	}
+	ends.Finish()
 	l.Topology.Peers.Share(run, joined.From)
 	l.Topology.Peers.Share(run, joined.To)
-	l.keepHop(joined)
 	return joined.From, joined.To
+}
+
+// unlist brings Edges up to date.
+func (l *link) unlist(run *kernel.Run) {
+	if l.listed != nil {
+		l.listed.MoveTo(run, l.Edges)
+		l.listed = nil
+	}
+}
+
+// arcCount returns no less than the number of arcs that a link of one hop has left.
+func (l *link) arcCount() int {
+	switch {
+	case l.listed != nil:
+		return l.listed.Len()
+	case l.Direction == syntax.Undirected:
+		return 2 * l.Edges.Count()
+	default:
+		return l.Edges.Count()
+	}
 }
 
 // arcs visits the arcs of a link of one hop that pass its filter and its conditions.
@@ -74,17 +127,18 @@ func (l *link) arcs(run *kernel.Run, from, to *kernel.Set, visit graph.Visitor) 
 	})
 }
 
-// keepHop records the arcs that are left of a link of one hop.
-func (l *link) keepHop(joined graph.Sets) {
-	l.Edges, l.Filter = joined.Edges, nil
-	if l.Direction != syntax.Undirected {
-		l.conditions = nil // an undirected edge may have passed one way only
+// record fills in found for a link of one hop that has been narrowed to reach some nodes.
+func (l *link) record(run *kernel.Run, reached *kernel.Set) {
+	if l.found.Edges != nil {
+		return
 	}
-	if l.Labelled {
-		for edge := range joined.Edges.All() {
+	l.unlist(run)
+	if l.found = (Crossing{Edges: l.Edges}); l.Labelled {
+		l.found.EdgeHops, l.found.NodeHops = newLabels(run, l.Edges.Bound()), newLabels(run, reached.Bound())
+		for edge := range l.Edges.All() {
 			l.found.EdgeHops.offer(edge, 1)
 		}
-		for node := range joined.To.All() {
+		for node := range reached.All() {
 			l.found.NodeHops.offer(node, 1)
 		}
 	}

@@ -88,7 +88,15 @@ func (r *reducer) reduce() {
 	}
 	r.settle(0)
 	r.untie()
+	r.conclude()
+}
+
+// conclude narrows what is stale, and records what each link has found.
+func (r *reducer) conclude() {
 	r.propagate()
+	for i := r.first; i <= r.last && !r.failed; i++ {
+		r.links[i].record(r.run, r.positions[i+1].nodes)
+	}
 }
 
 // crossCheapest crosses, for the first time, the link that promises the fewest arcs from one of its

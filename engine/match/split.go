@@ -32,6 +32,7 @@ type restriction struct {
 func (r *reducer) fork(first, last int) *reducer {
 	box := &reducer{run: r.run.Scope(), nodeCount: r.nodeCount, positions: slices.Clone(r.positions), links: make([]*link, len(r.links))}
 	for i := first; i <= last; i++ {
+		r.links[i].unlist(r.run)
 		copied := *r.links[i]
 		box.links[i] = &copied
 	}
@@ -45,7 +46,7 @@ func (s *splitter) explore(parent *reducer, open []*keyedCondition, depth int, c
 	for _, cut := range cuts {
 		box.restrict(cut.slot, cut.subset)
 	}
-	box.propagate()
+	box.conclude()
 	if !box.failed {
 		s.decide(box, open, depth)
 	}

@@ -43,11 +43,7 @@ func (r *reducer) narrowBySummaries(k *knot, carried map[int]*keyedCondition) {
 	ahead := map[int]summary{}
 	for i := k.first; i < k.last && !r.failed; i++ {
 		ahead[i+1] = r.newSummary(carried[i+1], i+1)
-		reached := r.run.Set(r.nodeCount)
-		r.relay(i, graph.Sets{To: reached}, relay{
-			before: carried[i], after: carried[i+1], ahead: ahead[i], into: ahead[i+1], way: forwards,
-		})
-		r.shrink(i+1, reached)
+		r.relay(i, relay{before: carried[i], after: carried[i+1], ahead: ahead[i], into: ahead[i+1], way: forwards})
 	}
 	var behind summary
 	for i := k.last; i >= k.first && !r.failed; i-- {
@@ -55,13 +51,7 @@ func (r *reducer) narrowBySummaries(k *knot, carried map[int]*keyedCondition) {
 		if i > k.first {
 			step.into = r.newSummary(carried[i], i)
 		}
-		link := r.links[i]
-		link.found = link.emptyCrossing(r.run)
-		joined := graph.Sets{Edges: link.found.Edges, From: r.run.Set(r.nodeCount), To: r.run.Set(r.nodeCount)}
-		r.relay(i, joined, step)
-		link.keepHop(joined)
-		r.shrink(i, joined.From)
-		r.shrink(i+1, joined.To)
+		r.relay(i, step)
 		behind = step.into
 	}
 }
@@ -77,17 +67,15 @@ type relay struct {
 	way  way
 }
 
-func (r *reducer) relay(i int, joined graph.Sets, step relay) {
-	collector := graph.NewCollector(r.run, joined)
-	r.links[i].arcs(r.run, r.positions[i].nodes, r.positions[i+1].nodes, func(worker int, arcs graph.Arcs) {
+func (r *reducer) relay(i int, step relay) {
+	from, to := r.links[i].narrowHop(r.run, r.positions[i].nodes, r.positions[i+1].nodes, func(arcs graph.Arcs) graph.Arcs {
 		if step.before != nil && step.before == step.after {
-			arcs = step.carry(arcs)
-		} else {
-			arcs = step.exchange(arcs, i)
+			return step.carry(arcs)
 		}
-		collector.Add(worker, arcs)
+		return step.exchange(arcs, i)
 	})
-	collector.Finish()
+	r.shrink(i, from)
+	r.shrink(i+1, to)
 }
 
 // carry passes summaries over a link that lies between the two slots of a condition.
@@ -134,13 +122,9 @@ type summary interface {
 
 // newSummary returns an empty summary of a position.
 func (r *reducer) newSummary(c *keyedCondition, position int) summary {
-	if link := position - 1; c.Comparison.Op == syntax.Eq {
+	if c.Comparison.Op == syntax.Eq {
 		// Each arc of the link before gives one pair, and the sweep back only confirms some of them.
-		arcs := r.candidates(EdgeSlot(link)).Count()
-		if r.links[link].Direction == syntax.Undirected {
-			arcs *= 2
-		}
-		return newValuePairs(r.run, arcs, r.candidates(NodeSlot(position)))
+		return newValuePairs(r.run, r.links[position-1].arcCount(), r.candidates(NodeSlot(position)))
 	}
 	ranges := kernel.Scratch[valueRange](r.run, r.nodeCount, whatKeysAre)
 	for node := range r.candidates(NodeSlot(position)).All() {
