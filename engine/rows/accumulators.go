@@ -112,7 +112,8 @@ func (e *extremes) add(groups []uint32, count int, args []*expr.Vector, _ []int6
 func offerAll[T int64 | float64 | string](e *extremes, groups []uint32, at func(row int) (T, bool)) {
 	for row, group := range groups {
 		candidate, ok := at(row)
-		if best, typed := e.best[group].(T); ok && (!typed || !(e.greatest && candidate <= best || !e.greatest && candidate >= best)) {
+		best, typed := e.best[group].(T)
+		if beaten := typed && (e.greatest && candidate <= best || !e.greatest && candidate >= best); ok && !beaten {
 			e.offer(group, candidate)
 		}
 	}

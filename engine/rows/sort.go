@@ -26,7 +26,7 @@ func (s *Sort) Describe() (name, detail string) {
 		}
 	}
 	if s.Limit != nil {
-		return "TopK", strings.Join(keys, ", ") + " " + s.Window.String()
+		return "TopK", strings.Join(keys, ", ") + " " + s.String()
 	}
 	return "Sort", strings.Join(keys, ", ")
 }

@@ -256,7 +256,7 @@ func (w Window) bounds(env *Env) (lo, hi int) {
 // Slice keeps a window of the rows, and asks for no more once it is full.
 type Slice struct{ Window }
 
-func (s *Slice) Describe() (name, detail string) { return "Slice", s.Window.String() }
+func (s *Slice) Describe() (name, detail string) { return "Slice", s.String() }
 
 func (s *Slice) Bind(env *Env, input *Source) *Source {
 	input = unit(input)

@@ -123,9 +123,10 @@ func (a *answers) add(first int, found *Batch) bool {
 			row += int(found.Origins[i])
 		}
 		a.counts[row] = addCount(a.counts[row], found.weight(i))
-		if a.Outcome == Sole {
+		switch a.Outcome {
+		case Sole:
 			a.values[row] = items[i]
-		} else if a.Outcome == Collect {
+		case Collect:
 			list, _ := a.values[row].(value.List)
 			a.values[row] = append(list, items[i])
 		}
