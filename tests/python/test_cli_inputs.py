@@ -68,6 +68,8 @@ SAME = {
     "month first": CLEAN.replace("2024-03-01", "3/1/2024").replace("2024-03-25", "3/25/2024"),
     "month names": CLEAN.replace("2024-03-01", "1 Mar 2024").replace("2024-03-25", "25 March 2024"),
     "JSON Lines": JSON_LINES.encode("utf-8-sig"),
+    "JSON graph": json.dumps({"nodes": [], "links": ROWS}),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "JSON array": "// export\n" + json.dumps(ROWS, indent=2),
 }
 
@@ -82,6 +84,7 @@ def test_the_same_answer(read, name):
     [
         (f"Payments, March\n,,,\n{CLEAN}", "1 line above the table"),
         (f"Payments,,,\nExported by,Ann,,\n{CLEAN}", "2 lines above the table"),
+        (f"{HEADER}\n,,EUR,\n{BODY}", "units"),
         (f"{CLEAN}Total,,1197.5,\n", "totals"),
         (f"{CLEAN}{HEADER}\n", "1 repeat of the header"),
         (CLEAN.replace("1200.5", '"1200,5"'), "decimal comma"),
@@ -107,7 +110,7 @@ def test_the_same_answer_with_a_warning(read, content, warning):
     ],
 )
 def test_what_has_two_readings_needs_an_option(read, content, cause, options, expected):
-    query = "[e(name='not_v')]"
+    query = "[e(var='v')]"
     refused = read(content, query=query)
     assert (refused.status, refused.out) == (3, [])
     assert cause in refused.err and options[0] in refused.err
@@ -128,6 +131,9 @@ def test_a_doubtful_column_that_is_not_asked_for_stays_text(read):
         ("e.txt", "1 2 5\n1 3 5\n4 5\n", "line 3 has 2 cells"),
         ("e.txt", "1 2 0,5\n1 3 1,5\n", "--delimiter"),
         ("e.csv", 'src,dst\n1,"2\n3,4\n', "quote on line 2"),
+        ("e.csv", 'src,dst\n1,5" x\n1,"2\n3,4\n', "quote on line 3"),
+        ("e.csv", 'src,dst\n1,"2\n3,"four"\n', "quote on line 2"),
+        ("e.csv", "src\n1\n", "only column"),
         ("e.csv", "src,dst,w,w\n1,2,3,4\n", "2 columns are called 'w'"),
         ("e.csv", b"PK\x03\x04", "spreadsheet"),
         ("e.csv.gz", gzip.compress(CLEAN.encode())[:-9], "cut short"),

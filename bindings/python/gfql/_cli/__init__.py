@@ -15,7 +15,7 @@ from ._console import Exit, Failure
 _STATUS_OF_REASON = {
     **dict.fromkeys(("timeout", "memory-limit", "limit-exceeded", "column-overflow"), Exit.LIMIT),
     **dict.fromkeys(("internal", "library-not-loaded"), Exit.INTERNAL),
-    "invalid-argument": Exit.USAGE,
+    **dict.fromkeys(("invalid-argument", "device-unavailable"), Exit.USAGE),
     "invalid-arrow": Exit.INPUT,
     "cancelled": Exit.INTERRUPTED,
 }

@@ -22,7 +22,7 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")  # a space stands for any run of spaces
 _SAMPLE_ROWS = 200
 # More rows than this that are shaped like the table, above its supposed header, are data.
 _MOST_TITLE_ROWS = 4
-_COMMENT = re.compile(r"\s*(#+|%+|//+)(\s|$)")
+_COMMENT = re.compile(r"\s*(#+|%+|//+|```\w*)(\s|$)")
 _MARKERS = ("#", "%", "//")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
@@ -65,23 +65,27 @@ def read(
 
 def _rows(lines: Iterable[bytes], delimiter: str, before: int = 0) -> Iterator[_Row]:
     """The rows that have something in them. Comments are left out, except within quotes."""
-    line, opened, ended = before, None, False
+    line, ended = before, False
+    taken: list[bytes] = []  # the lines of the row that is being read
 
     def texts() -> Iterator[str]:
-        nonlocal line, opened, ended
-        for text in map(bytes.decode, lines):
-            line += 1
-            if opened is None and _COMMENT.match(text):
+        nonlocal line, ended
+        for raw in lines:
+            line, text = line + 1, raw.decode()
+            if not taken and _COMMENT.match(text):
                 continue
-            opened = opened or line
+            taken.append(raw)
             # The csv module refuses NUL before Python 3.11.
             yield (text.replace("\t", " ") if delimiter == " " else text).replace("\0", "")
         ended = True
 
     for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):
-        if ended:
-            raise Failure(f"a quote on line {opened:,} is never closed", 'Within quotes, write a quote as ""')
-        opened, cells = None, [cell.strip() for cell in cells]
+        # A stray quote would swallow every row up to the next quote.
+        if ended or (len(taken) > 1 and not _well_quoted(b"".join(taken), delimiter, padded=True)):
+            cause = f"a quote on line {line - len(taken) + 1:,} is never closed"
+            raise Failure(cause, 'Put quotes round that cell, and within them write a quote as ""')
+        taken.clear()
+        cells = [cell.strip() for cell in cells]
         if delimiter == " " and cells and not cells[-1]:
             cells.pop()
         if any(cells):
@@ -209,25 +213,33 @@ def _header_or_data(row: _Row, roles: Roles) -> Failure:
 def _parse_regular(data: bytes, start: int, layout: _Layout) -> list[pa.ChunkedArray] | None:
     """pyarrow's parallel reader, for a body in which it can misread nothing."""
     delimiter = layout.delimiter.encode()
-    quotes = data.count(b'"', start)
-    odd = [b"\0", *(b"\n" + marker.encode() for marker in _MARKERS), *([b' "'] if quotes else [])]
+    body, quoted = pa.py_buffer(data).slice(start), data.find(b'"', start) >= 0
+    odd = [b"\0", *(b"\n" + marker.encode() for marker in _MARKERS)]
     if delimiter == b" ":
         odd += [b"\t", b"  ", b"\n ", b" \n"]
-    if quotes % 2 or data.startswith((b"#", b"%", b"/", b" "), start):
+    if data.startswith((b"#", b"%", b"/", b" "), start) or (quoted and not _well_quoted(body, layout.delimiter)):
         return None
     if any(data.find(text[-1:], start) >= 0 and data.find(text, start) >= 0 for text in odd):
         return None
     names = list(map(str, range(len(layout.names))))
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data).slice(start)),
+            pa.BufferReader(body),
             pyarrow.csv.ReadOptions(column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=layout.delimiter, newlines_in_values=quotes > 0),
+            pyarrow.csv.ParseOptions(delimiter=layout.delimiter, newlines_in_values=quoted),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
     return list(table.columns)
+
+
+def _well_quoted(text: pa.Buffer | bytes, delimiter: str, padded: bool = False) -> bool:
+    """Whether quotes only ever enclose whole cells."""
+    end, pad = rf"\n\x{ord(delimiter):02x}", " *" * padded
+    cell = rf'(?:{pad}"(?:[^"]|"")*"{pad}|[^"{end}]*)'
+    whole = pa.array([memoryview(text)], pa.large_binary())
+    return bool(pc.match_substring_regex(whole, rf"\A(?:{cell}[{end}])*{cell}\z")[0].as_py())
 
 
 def _parse_irregular(lines: Iterable[bytes], layout: _Layout, warn: Warn) -> list[pa.ChunkedArray]:

@@ -100,7 +100,7 @@ def _read(path: str, roles: Roles, options: argparse.Namespace, query: str) -> _
 
     def report(column: str, problem: Failure) -> None:
         if isinstance(problem, _typing.Doubt):
-            if folded(column) in folded(query):
+            if folded(column) in map(folded, _words(query)):
                 raise Failure(f"the column {column!r} {problem.cause}", problem.remedy)
             note(f"the column {column!r} is left as text: it {problem.cause}. {problem.remedy}")
         else:
@@ -114,11 +114,14 @@ def _read(path: str, roles: Roles, options: argparse.Namespace, query: str) -> _
     if suffix == "gram" or (unnamed and suffix not in ("json", "jsonl", "ndjson") and _GRAM.match(start)):
         return Graph.from_gram(data.decode())
     if suffix in ("json", "jsonl", "ndjson") or _JSON.match(start):
-        table = _json.read(data, note)
+        table = _json.read(data, ("edges", "links") if roles.of_edges else ("nodes",), note)
         keys = _keys(table, roles)
         return _Table(_with_times(table, [*keys, *_as_text(table, options)]), keys)
     table, delimiter = _delimited.read(data, suffix, roles, options.delimiter, options.header, note)
     keys = _keys(table, roles)
+    if len(table) > 1 and not any(table[key][0].is_valid for key in keys):
+        note("skipped the first row, which has no ids: it may hold units")
+        table = table.slice(1)
     told = _typing.Conventions(options.decimal, options.date_order, delimiter)
     return _Table(_typing.typed(table, [*keys, *_as_text(table, options)], told, report), keys, untyped=True)
 
@@ -194,13 +197,17 @@ def _graph(tables: dict[str, _Table], options: argparse.Namespace) -> Graph:
         return Graph(edges and edges.table, source, destination, nodes and nodes.table, node, edge or None)
 
 
+def _words(query: str) -> set[str]:
+    """Whatever in a query could be the name of a column."""
+    return {word for pattern in (r"\w+", r"(?<=['\"`])[^'\"`]+(?=['\"`])") for word in re.findall(pattern, query)}
+
+
 def _respelt(tables: dict[str, _Table], options: argparse.Namespace, query: str) -> Graph:
     """A column that the query asks for in another case or spacing takes the query's spelling."""
-    words = {word for pattern in (r"\w+", r"(?<=['\"`])[\w ]+(?=['\"`])") for word in re.findall(pattern, query)}
     spellings = {
         (which, word): name
         for which, found in tables.items()
-        for word in sorted(words | {"type"})
+        for word in sorted(_words(query) | {"type"})
         if (name := find(found.table.column_names, word)) not in (None, word)
     }
     while True:

@@ -17,13 +17,16 @@ from ._console import Failure
 _GAP = re.compile(r"(?:\s|,|//[^\n]*)*")
 
 
-def read(data: bytes, warn: Callable[[str], None]) -> pa.Table:
-    """Text stays text, whatever it looks like."""
+def read(data: bytes, members: tuple[str, ...], warn: Callable[[str], None]) -> pa.Table:
+    """Text stays text, whatever it looks like. A file of one object may have the rows under one of `members`."""
     with contextlib.suppress(pa.ArrowException):
         table = pyarrow.json.read_json(pa.BufferReader(data))
-        if table.num_columns and all(map(_is_as_written, table.columns)):
+        if len(table) > 1 and table.num_columns and all(map(_is_as_written, table.columns)):
             return table
     records = list(_records(data.decode()))
+    for rows in map(records[0].get, members) if len(records) == 1 else ():
+        if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
+            records = rows
     if not records:
         raise Failure("it is empty")
     names = dict.fromkeys(name for record in records for name in record)

@@ -80,6 +80,11 @@ class Roles(NamedTuple):
         for option, wanted in self.given.items():
             if wanted and not find(names, wanted):
                 raise Failure(f"there is no column {wanted!r} for {option}", f"Its columns are {listed}")
+        if len(names) < len(self.given):
+            remedy = "An edge needs a source and a destination. If its cells are parted, say by what with --delimiter"
+            raise Failure(f"its only column is {listed}", remedy)
+        if len(found) == 1:
+            raise Failure(f"--source and --destination both name {found[0][0]!r}", f"Its columns are {listed}")
         what = "the ends of the edges" if self.of_edges else "the node ids"
         choices = (" ".join(f"{o} {name!r}" for o, name in zip(self.given, keys)) for keys in found or [tuple(names)])
         raise Failure(f"it is not clear which of {listed} hold {what}", f"Name them, as in {' or '.join(choices)}")

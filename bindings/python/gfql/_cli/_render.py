@@ -48,7 +48,9 @@ def _times(array: pa.Array) -> pa.Array:
         ]
         return pa.array(texts, pa.string())
     texts = pc.replace_substring_regex(array.cast(pa.string()), r"\.0+($|[-+Z])", r"\1")
-    return pc.replace_substring_regex(pc.replace_substring(texts, " ", "T"), r"(T.*[-+]\d\d)(\d\d)$", r"\1:\2")
+    return pc.replace_substring_regex(
+        pc.replace_substring_regex(texts, r"(\d) ", r"\1T"), r"(T.*[-+]\d\d)(\d\d)$", r"\1:\2"
+    )
 
 
 def _values(field: pa.Field, array: pa.Array) -> list[Any]:
@@ -129,7 +131,7 @@ def delimited(schema: pa.Schema, batches: Iterable[pa.RecordBatch], delimiter: s
     comma, nothing = pa.scalar(delimiter, pa.large_string()), '""' if len(schema) == 1 else ""
     for batch in batches:
         cells = [_texts(field, column).cast(pa.large_string()) for field, column in zip(schema, batch.columns)]
-        cells = [texts if _is_number(field.type) else _guarded(texts) for field, texts in zip(schema, cells)]
+        cells = [texts if pa.types.is_integer(field.type) else _guarded(texts) for field, texts in zip(schema, cells)]
         if cells and len(batch):
             lines = pc.binary_join_element_wise(*cells, comma, null_handling="replace", null_replacement=nothing)
             yield "\n".join(lines.to_pylist()) + "\n"

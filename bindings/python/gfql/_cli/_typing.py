@@ -19,6 +19,7 @@ _PROBE = 64
 _SPACES = " \u00a0\u202f'’"
 _MARKS = {"point": (r"\.", ","), "comma": (",", r"\.")}
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_ISO = r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?$"
 _DATE = r"(\d{1,4})[-/. ] ?(\d{1,2}|[A-Za-z]{3,9})[-/. ] ?(\d{4}|\d{1,2})(?:[ T](\d{1,2})(:\d\d(?::\d\d(?:\.\d+)?)?))?"
 
 Column: TypeAlias = pa.ChunkedArray
@@ -136,7 +137,7 @@ def _numbers(cells: Column, mark: str) -> Column | None:
 
 def times(cells: Column) -> Column | None:
     """ISO 8601 dates or timestamps. Those with offsets become UTC."""
-    if cells.null_count == len(cells) or not _all_match(cells, r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?$"):
+    if cells.null_count == len(cells) or not _all_match(cells, _ISO):
         return None
     for kind in pa.date32(), *(pa.timestamp(unit, zone) for unit in ("us", "ns") for zone in (None, "UTC")):
         with contextlib.suppress(pa.ArrowInvalid):
@@ -177,6 +178,8 @@ def _iso(day_first: bool, first: str, middle: str, last: str, hour: str | None, 
 
 def _check_words(cells: Column) -> None:
     """Text that was meant as numbers sorts and compares in another way, so that must not pass unsaid."""
+    if _all_match(cells, _ISO):
+        raise Failure("is text: it looks like times, but not all exist, or only some have an offset")
     plain = r"^[-+−]?\d[\d.,]*$"
     dressed = r"^[-−(]?[$€£¥]?\d[\d.,]*(\)|-|\s?[%$€£¥]|\s\pL{1,3})?$"
     sample = cells[:1000].drop_null()
