@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -227,6 +228,14 @@ func TestCypherKeepsToItsLimits(t *testing.T) {
 		assert.Equal(t, "timeout", refusal(t, g, query, engine.Options{Timeout: 20 * time.Millisecond}).Reason, query)
 	}
 	assert.Equal(t, "limit-exceeded", refusal(t, g, "MATCH ()"+strings.Repeat("-->()", 1100)+" RETURN 1").Reason)
+}
+
+func TestAPlanCannotGrowWithTheSquareOfItsQuery(t *testing.T) {
+	var query strings.Builder
+	for i := range 2000 {
+		query.WriteString("MATCH (n" + strconv.Itoa(i) + ") ")
+	}
+	assert.Equal(t, "limit-exceeded", refusal(t, roads(t), query.String()+"RETURN *").Reason)
 }
 
 func TestAPreparedQueryTakesNewParameters(t *testing.T) {

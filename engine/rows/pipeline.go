@@ -248,6 +248,8 @@ func (p Pipeline) Bind(env *Env) *Source {
 		} else {
 			source = env.Trace.bind(env, operator, source)
 		}
+		// Each operator keeps its variables, and a batch's slots while it passes.
+		env.Run.Charge(2*kernel.SizeOf[expr.Variable](len(source.Variables)), "the variables of the query")
 	}
 	return unit(source)
 }

@@ -46,39 +46,42 @@ func (f *form) bundle(link *formPart, alike map[int][]uint32) {
 	}
 	scope, nodes, anchors := f.run.Scope(), f.topology.NodeCount(f.run), f.parts[near].set
 	b := bundler{sharedLists(f.run, f.topology, link.directionFrom(near)), link.set, &f.parts[far], alike[far], make([][]uint32, f.run.Threads())}
+	// Each piece is made in room enough for any outcome, and the gaps are closed afterwards.
 	grain := max(1, nodes/wantedParts)
-	offsets, pieces := kernel.Make[uint32](f.run, nodes+1, countMemory), make([]piece, nodes/grain+1)
+	starts := make([]int, (nodes+grain-1)/grain+1)
+	for node := range uint32(nodes) {
+		if anchors.Allows(node) {
+			starts[int(node)/grain+1] += min(b.arcs.degree(node), nodes)
+		}
+	}
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	room, offsets := starts[len(starts)-1], kernel.Make[uint32](f.run, nodes+1, countMemory)
+	all := piece{kernel.MakeRaw[uint32](f.run, room, countMemory), kernel.MakeRaw[int64](f.run, room, countMemory)}
 	f.run.Parallel(nodes, grain, func(worker, lo, hi int) {
 		if b.place[worker] == nil {
 			b.place[worker] = kernel.Scratch[uint32](scope, nodes, countMemory)
 		}
-		room, p := 0, &pieces[lo/grain]
-		for node := uint32(lo); node < uint32(hi); node++ {
-			if anchors.Allows(node) {
-				room += min(b.arcs.degree(node), nodes)
-			}
-		}
-		p.nodes, p.weights = kernel.MakeRaw[uint32](scope, room, countMemory)[:0], kernel.MakeRaw[int64](scope, room, countMemory)[:0]
+		p := piece{all.nodes[starts[lo/grain]:][:0], all.weights[starts[lo/grain]:][:0]}
 		for node := uint32(lo); node < uint32(hi); node++ {
 			if f.run.Poll(); anchors.Allows(node) {
-				offsets[node+1] = b.add(p, node, b.place[worker])
+				offsets[node+1] = b.add(&p, node, b.place[worker])
 			}
 		}
 	})
 	for node := range nodes {
 		offsets[node+1] += offsets[node]
 	}
+	for lo := 0; lo < nodes; lo += grain {
+		f.run.Poll()
+		from, to := offsets[lo], offsets[min(lo+grain, nodes)]
+		copy(all.nodes[from:to], all.nodes[starts[lo/grain]:])
+		copy(all.weights[from:to], all.weights[starts[lo/grain]:])
+	}
 	count := int(offsets[nodes])
-	made := &bundles{weights: kernel.MakeRaw[int64](f.run, count, countMemory), lists: &graph.Adjacency{
-		Offsets: offsets, Nodes: kernel.MakeRaw[uint32](f.run, count, countMemory), Edges: kernel.MakeRaw[uint32](f.run, count, countMemory),
-	}}
-	f.run.Parallel(nodes, grain, func(_, lo, hi int) {
-		copy(made.lists.Nodes[offsets[lo]:], pieces[lo/grain].nodes)
-		copy(made.weights[offsets[lo]:], pieces[lo/grain].weights)
-		for at := offsets[lo]; at < offsets[hi]; at++ {
-			made.lists.Edges[at] = at
-		}
-	})
+	f.run.Charge(kernel.SizeOf[uint32](count), countMemory)
+	made := &bundles{&graph.Adjacency{Offsets: offsets, Nodes: all.nodes[:count], Edges: kernel.Sequence(0, count)}, all.weights[:count]}
 	if scope.Close(); b.alike != nil {
 		b.leaf.set, b.leaf.weights = nil, nil
 	}

@@ -181,7 +181,7 @@ func (t *tally) describe() string {
 		text += " for each " + strings.Join(names, ", ")
 	}
 	if t.terms > 0 {
-		text += fmt.Sprintf(", with %d corrections", t.terms)
+		text += fmt.Sprintf(", corrections: %d", t.terms)
 	}
 	return text
 }

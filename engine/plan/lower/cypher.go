@@ -23,6 +23,8 @@ type planner struct {
 	Plan
 	rewrite bool
 	hidden  int
+	// carried counts the variables that pass through each operator, over all operators.
+	carried int
 	// marksHidden says that anonymous elements are read too.
 	marksHidden bool
 }
@@ -52,15 +54,12 @@ type body struct {
 
 func (b *body) add(operator rows.Operator) { b.pipeline = append(b.pipeline, operator) }
 
-func (b *body) declare(name string) {
-	if !slices.Contains(b.scope, name) {
-		b.scope = append(slices.Clip(b.scope), name)
-	}
-}
+// declare brings a new variable into scope.
+func (b *body) declare(name string) { b.scope = append(b.scope, name) }
 
 // start begins a query, or a subquery that reads some variables of the rows around it.
 func (p *planner) start(imported []string) *body {
-	b := &body{planner: p, scope: imported, imported: imported}
+	b := &body{planner: p, scope: slices.Clip(imported), imported: imported}
 	if imported != nil {
 		b.add(&rows.Import{Names: imported})
 	}

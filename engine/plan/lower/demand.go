@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/match/search"
 	"github.com/graphistry/libgfql/engine/rows"
 	"github.com/graphistry/libgfql/engine/syntax"
@@ -34,9 +35,16 @@ func (p *planner) need(wanted *demand, e syntax.Expr) {
 	}
 }
 
+// mostCarried bounds the size of a plan, which is about its operators times their variables.
+const mostCarried = 500_000
+
 // propagate carries a demand from the end of a pipeline to its start.
 func (p *planner) propagate(pipeline rows.Pipeline, wanted demand) {
 	for _, operator := range slices.Backward(pipeline) {
+		if p.carried += len(wanted.reads); p.carried > mostCarried {
+			diag.Abort(diag.LimitExceeded.New("the query carries too many variables through too many clauses").
+				Suggest("Drop variables with WITH, or gather them in a list"))
+		}
 		if !p.rewrite {
 			wanted.Wants = search.Wants{Plain: true}
 		}

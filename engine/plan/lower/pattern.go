@@ -62,7 +62,9 @@ func (m matching) element(name, hint string, at syntax.At) (position int, variab
 				Suggest("Use a range of hops, or several MATCH clauses"))
 		}
 		m.Elements = append(m.Elements, rows.Element{Name: name, Pos: at.Pos(), Bound: slices.Contains(m.outer, name)})
-		m.declare(name)
+		if !m.Elements[position].Bound {
+			m.declare(name)
+		}
 	}
 	return position, &syntax.Name{At: at, Name: name}
 }
