@@ -160,7 +160,8 @@ class _Polars(Frame):
         return self.frame.to_series(column).dtype
 
     def taken(self, rows: Any, columns: Sequence[int | tuple[str, Any]], keep_index: bool) -> Any:
-        frame = self.frame[rows]
+        is_whole = len(rows) == len(self.frame) and (rows[1:] > rows[:-1]).all()
+        frame = self.frame if is_whole else self.frame[rows]
         return self.assembled([(self.names[c], frame.to_series(c)) if isinstance(c, int) else c for c in columns])
 
     def cells(self, column: int, rows: pa.ChunkedArray) -> Any:
