@@ -4,8 +4,10 @@ package main
 import "C"
 
 import (
+	"context"
 	"slices"
 	"strings"
+	"time"
 	"unsafe"
 
 	"github.com/graphistry/libgfql/classifier"
@@ -28,7 +30,14 @@ func goPatternGraphMerge(token C.uintptr_t, text *C.char, notation C.gfql_notati
 	cancel C.uintptr_t, fault *C.gfql_error,
 ) C.gfql_status {
 	return guard(fault, func() {
-		p, run, policy := lookupPatternGraph(token), runOf(cancel), readPolicy(C.GoString(json))
+		p, ctx := lookupPatternGraph(token), contextOf(cancel)
+		policy, limits, timeout := readMergeOptions(C.GoString(json))
+		if timeout > 0 {
+			var stop context.CancelFunc
+			ctx, stop = context.WithTimeout(ctx, timeout)
+			defer stop()
+		}
+		run := kernel.NewRun(ctx, limits)
 		document := readPatterns(run, text, notation)
 		classify := func(pattern gram.Pattern) verdict { return verdict{Class: classifier.ClassifyByShape(pattern).Class} }
 		if host != nil {
@@ -47,12 +56,15 @@ func (p *patternGraph) merge(run *kernel.Run, classify func(gram.Pattern) verdic
 	p.Lock()
 	defer p.Unlock()
 	run.Poll()
-	if p.graph.Len() == 0 {
-		// A first merge can be thrown away, so it alone may stop halfway.
-		p.graph = classifier.FromPatternsWithPolicy(func(pattern gram.Pattern) verdict {
+	// Only a merge into a copy can stop halfway. Copying pays unless the graph dwarfs what is added.
+	const dwarfs = 32
+	if p.graph.Len() <= dwarfs*len(document.Patterns) {
+		merged := p.graph.Clone()
+		merged.MergeWithPolicy(func(pattern gram.Pattern) verdict {
 			run.Poll()
 			return classify(pattern)
-		}, policy, document.Patterns)
+		}, policy, document.Patterns...)
+		p.graph = merged
 	} else {
 		p.graph.MergeWithPolicy(classify, policy, document.Patterns...)
 	}
@@ -86,9 +98,10 @@ func askHost(run *kernel.Run, host *C.host_classifier, patterns []gram.Pattern, 
 	return verdicts
 }
 
-func readPolicy(json string) classifier.Policy {
-	policy, strategy := classifier.Policy{References: true}, ""
-	for o := range options(json, "policy", "elements", "labels", "properties", "references") {
+func readMergeOptions(json string) (policy classifier.Policy, limits kernel.Limits, timeout time.Duration) {
+	policy.References = true
+	strategy := ""
+	for o := range options(json, "policy", "elements", "labels", "properties", "references", "timeout", "memory_limit") {
 		switch o.name {
 		case "policy":
 			policy.Rule = choice[classifier.Rule](o, "last_write_wins", "first_write_wins", "strict", "merge")
@@ -100,12 +113,16 @@ func readPolicy(json string) classifier.Policy {
 			policy.Properties, strategy = choice[classifier.PropertyStrategy](o, "shallow", "deep", "replace"), o.name
 		case "references":
 			policy.References = o.flag()
+		case "timeout":
+			timeout = o.seconds()
+		case "memory_limit":
+			limits.MemoryBytes = o.integer(1)
 		}
 	}
 	if strategy != "" && policy.Rule != classifier.Merge {
 		diag.Abort(diag.InvalidArgument.New("the option %s applies only to the policy merge", strategy).Suggest(`Set policy to "merge"`))
 	}
-	return policy
+	return policy, limits, timeout
 }
 
 // choice returns the position of an option's value among names, which are in the order of T's constants.

@@ -1,5 +1,7 @@
 package classifier
 
+import "slices"
+
 // PatternGraph holds classified patterns by identity. The zero value is an empty graph.
 // It may be read concurrently, but not while it is merged into.
 type PatternGraph[Extra any, ID comparable, V Reconcilable[ID, V]] struct {
@@ -44,6 +46,17 @@ func FromPatternsWithPolicy[Extra any, ID comparable, V Reconcilable[ID, V]](
 // Len returns the number of patterns in the graph, not counting conflicts.
 func (g *PatternGraph[Extra, ID, V]) Len() int {
 	return g.Nodes.Len() + g.Relationships.Len() + g.Walks.Len() + g.Annotations.Len() + g.Other.Len()
+}
+
+// Clone returns a graph that can be merged into without changing g. The two share their patterns.
+func (g *PatternGraph[Extra, ID, V]) Clone() *PatternGraph[Extra, ID, V] {
+	clone := &PatternGraph[Extra, ID, V]{
+		g.Nodes.clone(), g.Relationships.clone(), g.Walks.clone(), g.Annotations.clone(), g.Other.clone(), g.Conflicts.clone(), g.numbering,
+	}
+	for i, conflicts := range clone.Conflicts.entries {
+		clone.Conflicts.entries[i].item = slices.Clip(conflicts.item)
+	}
+	return clone
 }
 
 // Merge adds patterns to the graph; the last write wins.

@@ -3,6 +3,7 @@ package classifier
 import (
 	"hash/maphash"
 	"iter"
+	"slices"
 )
 
 // Map is one of a graph's six collections. It iterates in the order of first insertion.
@@ -94,4 +95,9 @@ func (m *Map[ID, T]) grow() {
 		index[i&(len(index)-1)] = moved
 	}
 	m.index = index
+}
+
+// clone keeps the capacity, which the index is sized for.
+func (m *Map[ID, T]) clone() Map[ID, T] {
+	return Map[ID, T]{append(make([]entry[ID, T], 0, cap(m.entries)), m.entries...), slices.Clone(m.index)}
 }

@@ -476,6 +476,8 @@ GFQL_API gfql_status gfql_pattern_graph_free(gfql_pattern_graph *patterns);
  *   "properties"  for merge: "shallow", "deep" or "replace"
  *   "references"  true if a bare identity only mentions what is defined elsewhere; false if it is a write
  *
+ * and "timeout" and "memory_limit", as for gfql_run.
+ *
  * Any thread. */
 GFQL_API gfql_status gfql_pattern_graph_merge(gfql_pattern_graph *patterns, const char *text, gfql_notation notation,
                                               const char *options, gfql_classifier classifier, void *context,

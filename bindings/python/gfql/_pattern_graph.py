@@ -67,6 +67,8 @@ class PatternGraph:
         properties: Literal["shallow", "deep", "replace"] | None = None,
         references: bool = True,
         classifier: Classify | None = None,
+        timeout: float | None = None,
+        memory_limit: int | None = None,
         cancel: CancelToken | None = None,
     ) -> None:
         """Adds patterns, or on an error none. `elements`, `labels` and `properties` are for the policy "merge".
@@ -75,7 +77,8 @@ class PatternGraph:
         Unless `references` is False, a bare identity only mentions what is defined elsewhere.
         """
         strategies = {"elements": elements, "labels": labels, "properties": properties}
-        options = dumps({"policy": policy, "references": references, **strategies}).encode()
+        limits = {"timeout": timeout, "memory_limit": memory_limit}
+        options = dumps({"policy": policy, "references": references, **strategies, **limits}).encode()
         raised: list[BaseException] = []
         callback = Classifier() if classifier is None else self._callback(classifier, raised)
         inputs = (self._handle, *encode(patterns), options, callback, None)
