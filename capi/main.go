@@ -12,14 +12,25 @@ package main
 import "C"
 
 import (
+	"math"
+	"runtime/debug"
 	"strings"
 	"unicode/utf8"
 	"unsafe"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 )
 
 func main() {}
+
+// The collector lets a heap double, and twice the default budget is the whole machine. This Go runtime
+// is ours alone, so it is told to work harder before that, unless GOMEMLIMIT has already told it.
+func init() {
+	if debug.SetMemoryLimit(-1) == math.MaxInt64 {
+		debug.SetMemoryLimit(kernel.DefaultMemoryLimit() / 4 * 5)
+	}
+}
 
 // guard runs the work of an exported function, and turns an abort or a panic into its error.
 func guard(out *C.gfql_error, work func()) C.gfql_status {

@@ -82,6 +82,8 @@ func (l limits) within(ctx context.Context, work func(run *kernel.Run)) error {
 	run, err := l.leftOpen(ctx, work)
 	if err == nil {
 		run.Close()
+	} else {
+		run.Abandon()
 	}
 	return err
 }

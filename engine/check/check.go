@@ -11,7 +11,11 @@ import (
 )
 
 // maxWork bounds the names compared and bytes printed, which can grow as the square of a query's size.
+// Planning cannot be cancelled either, so what it will do is counted here too.
 const maxWork = 50_000_000
+
+// workToCarry is the planner's for each variable that is in scope at each clause.
+const workToCarry = 50
 
 // Cypher returns the first fault of a query.
 func Cypher(query *syntax.Cypher) (err error) {
@@ -32,7 +36,7 @@ type checker struct{ work int }
 
 func (c *checker) spend(work int, pos diag.Pos) {
 	if c.work += work; c.work > maxWork {
-		diag.Abort(diag.LimitExceeded.At(pos, "the query has too many variables and expressions to check").Suggest("Split it up"))
+		diag.Abort(diag.LimitExceeded.At(pos, "the query has too many variables and expressions to plan").Suggest("Split it up"))
 	}
 }
 
@@ -58,6 +62,7 @@ func (c *checker) union(union *syntax.Union, outer scope) {
 func (c *checker) singleQuery(query *syntax.SingleQuery, s scope) scope {
 	s = s.fork()
 	for _, clause := range query.Clauses {
+		c.spend(workToCarry*len(s.variables), clause.Pos())
 		switch clause := clause.(type) {
 		case *syntax.Match:
 			s = c.patterns(clause.Patterns, s)

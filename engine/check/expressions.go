@@ -160,6 +160,7 @@ func (c *checker) caseOf(e *syntax.Case, in context) shape {
 }
 
 func (c *checker) subquery(e syntax.Expr, in context) shape {
+	c.spell(e) // the planner reads a subquery again for each that is around it
 	c.spend(len(in.variables), e.Pos())
 	switch e := e.(type) {
 	case *syntax.Exists:

@@ -13,7 +13,9 @@ const rowCount = "SKIP or LIMIT"
 
 // projection checks a WITH or RETURN, and returns the scope that it leaves.
 func (c *checker) projection(clause *syntax.Projection, before scope) scope {
-	c.spend(len(before.variables), clause.Pos())
+	if names := len(before.variables) + len(clause.Items); clause.Star || clause.OrderBy != nil || clause.Where != nil || before.inherited > 0 {
+		c.spend(names*names/4, clause.Pos()) // the planner merges two lists of names
+	}
 	aggregates := slices.ContainsFunc(clause.Items, func(item syntax.ProjectionItem) bool { return syntax.HasAggregate(item.Expr) })
 	items := c.items(clause, before, aggregates)
 

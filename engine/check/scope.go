@@ -68,7 +68,8 @@ func (s scope) visibleFrom(first int) (names []string) {
 }
 
 func (c *checker) find(s scope, name string, pos diag.Pos) (variable, bool) {
-	c.spend(len(s.variables), pos)
+	const bytesAtOnce = 64
+	c.spend(len(s.variables)*(1+len(name)/bytesAtOnce), pos)
 	for _, v := range slices.Backward(s.variables) {
 		if v.name == name {
 			return v, true

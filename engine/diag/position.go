@@ -41,7 +41,9 @@ func (e *Error) Locate(source string) *Error {
 	at := min(int(e.Pos)-1, len(source))
 	lineStart := strings.LastIndexByte(source[:at], '\n') + 1
 	rest, _, _ := strings.Cut(source[at:], "\n")
-	before, after := []rune(source[lineStart:at]), []rune(rest)
+	// A line may be the whole of a long text, so only what can be shown is decoded.
+	const reach = excerptRadius * utf8.UTFMax
+	before, after := []rune(source[max(lineStart, at-reach):at]), []rune(rest[:min(len(rest), reach)])
 	shown := before[max(0, len(before)-excerptRadius):]
 	line := string(shown) + string(after[:min(len(after), excerptRadius)])
 
@@ -49,7 +51,7 @@ func (e *Error) Locate(source string) *Error {
 	located.Position = Position{
 		Offset:  utf8.RuneCountInString(source[:at]),
 		Line:    strings.Count(source[:at], "\n") + 1,
-		Column:  len(before) + 1,
+		Column:  utf8.RuneCountInString(source[lineStart:at]) + 1,
 		Excerpt: strings.ReplaceAll(line, "\t", " ") + "\n" + strings.Repeat(" ", len(shown)) + "^",
 	}
 	return &located

@@ -91,7 +91,7 @@ func sliceBounds(length int, from, to value.Value) (lo, hi int) {
 func sliceOf(ev *evaluation, args []value.Value) value.Value {
 	lo, hi := sliceBounds(int(sizeOf(ev, args).(int64)), args[1], args[2])
 	if text, ok := args[0].(string); ok {
-		return text[skipCharacters(text, lo):skipCharacters(text, hi)]
+		return text[ev.skipCharacters(text, lo):ev.skipCharacters(text, hi)]
 	}
 	return args[0].(value.List)[lo:hi:hi]
 }
@@ -102,10 +102,10 @@ func (c compiler) slice(e *syntax.Slice) *node {
 		subject, c.compileOr(e.From, int64(0)), c.compileOr(e.To, int64(math.MaxInt64)))
 }
 
-func sizeOf(_ *evaluation, args []value.Value) value.Value {
+func sizeOf(ev *evaluation, args []value.Value) value.Value {
 	switch v := args[0].(type) {
 	case string:
-		return int64(utf8.RuneCountInString(v))
+		return int64(ev.countCharacters(v))
 	case value.Bytes:
 		return int64(len(v))
 	case value.Path:

@@ -2,14 +2,20 @@ package expr_test
 
 import (
 	"context"
+	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/expr"
 	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/syntax/cypher"
+	"github.com/graphistry/libgfql/engine/value"
 )
 
 func TestGrowthMeetsTheBudget(t *testing.T) {
@@ -50,5 +56,24 @@ func TestEndlessLoopsStop(t *testing.T) {
 		_, err := evaluate(kernel.NewRun(ctx, kernel.Limits{}), text)
 		cancel()
 		assert.True(t, diag.Timeout.Has(err), "%s: %v", text, err)
+	}
+}
+
+// The text is several pieces long, and its characters and needles lie across their borders.
+func TestLongTextsAreReadInPieces(t *testing.T) {
+	long := "aé😀" + strings.Repeat("😀", 1<<16-2) + "needle" + strings.Repeat("é", 300_000) + "end"
+	scope := &expr.Scope{Dialect: syntax.CypherDialect, Params: map[string]value.Value{"s": long}}
+	for text, want := range map[string]value.Value{
+		"size($s)":                           int64(utf8.RuneCountInString(long)),
+		"right($s, 4) + substring($s, 1, 2)": "éendé😀",
+		"[$s CONTAINS 'needle', $s CONTAINS 'end', $s CONTAINS 'enda', $s CONTAINS $s]": value.List{true, true, false, true},
+		"replace($s, 'needle', '')": strings.ReplaceAll(long, "needle", ""),
+		"replace($s, 'éé', 'e')":    strings.ReplaceAll(long, "éé", "e"),
+		"replace($s, '', '-')":      strings.ReplaceAll(long, "", "-"),
+		"replace('', '', $s)":       long,
+	} {
+		got, err := expr.Evaluate(kernel.Background(), diag.Must(cypher.ParseExpr(text)), scope)
+		require.NoError(t, err, text)
+		assert.True(t, assert.ObjectsAreEqual(want, got), text)
 	}
 }

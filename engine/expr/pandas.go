@@ -98,7 +98,7 @@ func strMethods(define definer) {
 	})
 	define.scalar("str.capitalize", takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
 		text := args[0].(string)
-		second := skipCharacters(text, 1)
+		second := ev.skipCharacters(text, 1)
 		return ev.joinTexts(toTitle(text[:second]), ev.inPieces(text[second:], toLower))
 	})
 	define.scalar("str.swapcase", takes(value.StringKind, texts), func(ev *evaluation, args []value.Value) value.Value {
@@ -106,7 +106,7 @@ func strMethods(define definer) {
 	})
 	define.scalar("str.zfill", takes(value.StringKind, texts, integers), func(ev *evaluation, args []value.Value) value.Value {
 		text := args[0].(string)
-		sign, zeros := min(1, len(text)-len(strings.TrimLeft(text, "+-"))), max(0, saturated(args[1]))-utf8.RuneCountInString(text)
+		sign, zeros := min(1, len(text)-len(strings.TrimLeft(text, "+-"))), max(0, saturated(args[1]))-ev.countCharacters(text)
 		ev.run.Admit(int64(max(0, zeros)), whatText)
 		return ev.joinTexts(ev.joinTexts(text[:sign], strings.Repeat("0", max(0, zeros))), text[sign:])
 	})

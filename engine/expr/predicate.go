@@ -146,6 +146,11 @@ func (c compiler) regexMatch(pos diag.Pos, text, pattern *node) *node {
 		known := latest.Load()
 		if known == nil || known.source != source {
 			run.Poll()
+			// Only the latest pattern is kept, so only the first stays charged.
+			if known != nil {
+				run = run.Scope()
+				defer run.Close()
+			}
 			matches, err := newMatcher(run, source, true, 0, kernel.Whole)
 			known = &compiled{source, diag.Must(matches, syntax.Placed(err, pattern.pos))}
 			latest.Store(known)

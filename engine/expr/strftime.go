@@ -23,7 +23,7 @@ func strftime(ev *evaluation, args []value.Value) value.Value {
 		if text.WriteString(literal); !found {
 			return text.String()
 		}
-		end := skipCharacters(rest, 1)
+		end := ev.skipCharacters(rest, 1)
 		switch directive := rest[:end]; {
 		case directive == "%":
 			text.WriteByte('%')

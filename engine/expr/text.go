@@ -2,7 +2,6 @@ package expr
 
 import (
 	"strings"
-	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -66,7 +65,7 @@ func (c compiler) textTest(pos diag.Pos, op syntax.Op, left, right *node) *node 
 			c.run.Warn(diag.TypeMismatch.Reason, op.String()+" is null for "+side.describe()+", which is not text")
 		}
 	}
-	test := strings.Contains
+	test := func(text, part string) bool { return findText(c.run, text, part) >= 0 }
 	switch op {
 	case syntax.StartsWith:
 		test = strings.HasPrefix
@@ -78,43 +77,6 @@ func (c compiler) textTest(pos diag.Pos, op syntax.Op, left, right *node) *node 
 	return c.apply(pos, value.BoolKind, func(ev *evaluation, _ int, args []*Vector) *Vector {
 		return testTexts(ev.run, args[0], args[1], test).answer(c.Dialect)
 	}, left, right)
-}
-
-// textPiece is how much of a long text is worked on between polls.
-const textPiece = 1 << 18
-
-func (ev *evaluation) joinTexts(a, b string) string {
-	ev.run.Admit(int64(len(a)+len(b)), whatText)
-	var joined strings.Builder
-	joined.Grow(len(a) + len(b))
-	for _, text := range [...]string{a, b} {
-		for ; len(text) > textPiece; text = text[textPiece:] {
-			ev.run.Poll()
-			joined.WriteString(text[:textPiece])
-		}
-		joined.WriteString(text)
-	}
-	return joined.String()
-}
-
-// inPieces applies f, whose result for a character may depend on its word but on nothing beyond.
-// Only a word longer than a piece is ever cut.
-func (ev *evaluation) inPieces(text string, f func(string) string) string {
-	if len(text) <= textPiece {
-		return f(text)
-	}
-	var result strings.Builder
-	for text != "" {
-		ev.run.Poll()
-		ev.run.Admit(int64(len(text)+2*result.Len()), whatText)
-		end := skipCharacters(text, textPiece)
-		if space := strings.LastIndexAny(text[:end], " \n"); space >= 0 && end < len(text) {
-			end = space + 1
-		}
-		result.WriteString(f(text[:end]))
-		text = text[end:]
-	}
-	return result.String()
 }
 
 // ofText defines a function that changes the case of text.
@@ -129,7 +91,10 @@ func (d definer) ofTrimmed(both, left, right string) {
 	for names, trim := range map[string]func(string, func(rune) bool) string{both: strings.TrimFunc, left: strings.TrimLeftFunc, right: strings.TrimRightFunc} {
 		d.scalar(names, takes(value.StringKind, texts).optionally(texts), func(ev *evaluation, args []value.Value) value.Value {
 			if len(args) == 1 {
-				return trim(args[0].(string), isSpace)
+				return trim(args[0].(string), func(r rune) bool {
+					ev.run.Poll()
+					return isSpace(r)
+				})
 			}
 			return trim(args[0].(string), func(r rune) bool {
 				ev.run.Poll()
@@ -139,33 +104,12 @@ func (d definer) ofTrimmed(both, left, right string) {
 	}
 }
 
-// skipCharacters returns the offset in bytes of the character at n, or the length of text.
-func skipCharacters(text string, n int) int {
-	for offset := range text {
-		if n == 0 {
-			return offset
-		}
-		n--
-	}
-	return len(text)
-}
-
 func (ev *evaluation) count(v value.Value, what string) int {
 	n := saturated(v)
 	if n < 0 {
 		ev.fail(diag.FunctionArgument, "%s cannot be negative, and is %d", what, n)
 	}
 	return n
-}
-
-func replace(ev *evaluation, args []value.Value) value.Value {
-	text, old, replacement := args[0].(string), args[1].(string), args[2].(string)
-	grown, ok := multiplyInts(int64(strings.Count(text, old)), int64(len(replacement)))
-	if !ok {
-		grown = -1 - int64(len(text))
-	}
-	ev.run.Admit(int64(len(text))+grown, whatText)
-	return strings.ReplaceAll(text, old, replacement)
 }
 
 func split(ev *evaluation, args []value.Value) value.Value {
@@ -195,17 +139,17 @@ func textFunctions(define definer) {
 	define.scalar("split", takes(value.ListKind, texts, texts|lists), split)
 	define.scalar("substring", takes(value.StringKind, texts, integers).optionally(integers), func(ev *evaluation, args []value.Value) value.Value {
 		text := args[0].(string)
-		if text = text[skipCharacters(text, ev.count(args[1], "the start of a substring")):]; len(args) > 2 {
-			return text[:skipCharacters(text, ev.count(args[2], "the length of a substring"))]
+		if text = text[ev.skipCharacters(text, ev.count(args[1], "the start of a substring")):]; len(args) > 2 {
+			return text[:ev.skipCharacters(text, ev.count(args[2], "the length of a substring"))]
 		}
 		return text
 	})
 	define.scalar("left", takes(value.StringKind, texts, integers), func(ev *evaluation, args []value.Value) value.Value {
 		text := args[0].(string)
-		return text[:skipCharacters(text, ev.count(args[1], "the length for left"))]
+		return text[:ev.skipCharacters(text, ev.count(args[1], "the length for left"))]
 	})
 	define.scalar("right", takes(value.StringKind, texts, integers), func(ev *evaluation, args []value.Value) value.Value {
 		text := args[0].(string)
-		return text[skipCharacters(text, max(0, utf8.RuneCountInString(text)-ev.count(args[1], "the length for right"))):]
+		return text[ev.skipCharacters(text, max(0, ev.countCharacters(text)-ev.count(args[1], "the length for right"))):]
 	})
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 	"time"
-	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -111,7 +110,7 @@ func lengthsOf(ev *evaluation, v *Vector) *Vector {
 		length = func(i int) int {
 			text, _ := at(i)
 			pollBefore(ev.run, text)
-			return utf8.RuneCountInString(text)
+			return ev.countCharacters(text)
 		}
 	} else if span, _ := v.spans(ev.run); span != nil {
 		length = func(i int) int {

@@ -39,6 +39,16 @@ type Graph struct {
 	edges    *Table // nil without an edge table
 }
 
+// Width returns how many columns the two tables have, without deriving nodes.
+func (g *Graph) Width() (columns int) {
+	for _, table := range [...]*Table{g.nodes, g.edges} {
+		if table != nil {
+			columns += len(table.base.Columns) + len(table.added)
+		}
+	}
+	return columns
+}
+
 // New makes a graph without reading any row. Either table may be nil, but not both.
 func New(nodes, edges *frame.Table, keys Keys) (*Graph, error) {
 	if nodes == nil && edges == nil {

@@ -134,8 +134,8 @@ func readIDs(run *kernel.Run, array *frame.Array, like arrow.DataType) *ids {
 	read := &ids{count: array.Len, valid: array.Valid, isText: familyOf(like) == texts || isDecimal(like)}
 	switch {
 	case familyOf(like) != familyOf(array.Type) || familyOf(like) == unlinkable:
-		read.valid = frame.BitsOf(kernel.NewBitmap(max(1, array.Len)))
 		read.words, read.isText = kernel.Make[int64](run, array.Len, "ids"), false
+		read.valid = frame.BitsOf(kernel.NewBitmap(max(1, array.Len)))
 	case source == arrow.FIXED_SIZE_BINARY:
 		read.text = fixedWidthText(run, array)
 	case familyOf(like) == texts:

@@ -100,11 +100,8 @@ func (t *Table) Full(run *kernel.Run) *frame.Table {
 		for place, row := range t.rows {
 			places[row] = uint32(place)
 		}
-		full := t.base
-		for _, column := range t.added {
-			full = full.With(column.Take(places))
-		}
-		return full
+		added := (&frame.Table{Columns: t.added}).Take(places)
+		return &frame.Table{Columns: slices.Concat(t.base.Columns, added.Columns), Len: t.base.Len, Metadata: t.base.Metadata}
 	})
 }
 
@@ -128,6 +125,7 @@ func (t *Table) With(column *frame.Column) *Table {
 
 // WithMarks adds a non-null boolean column that is true for the dense ids in a set.
 func (t *Table) WithMarks(run *kernel.Run, name string, marked *kernel.Set) *Table {
+	run.Poll()
 	marks := kernel.Bitmap(kernel.Make[uint64](run, kernel.Words(t.Len()), "a column of marks"))
 	switch {
 	case marked == nil:

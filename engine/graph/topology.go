@@ -125,12 +125,7 @@ func checkLinkable(run *kernel.Run, a, b *frame.Column, everywhere func(bool) bo
 
 func allNull(run *kernel.Run, column *frame.Column) bool {
 	array := frame.Decode(run, column.Array(run))
-	for row := range array.Len {
-		if !array.IsNull(row) {
-			return false
-		}
-	}
-	return true
+	return array.NullCount() == array.Len
 }
 
 // Ends returns the dense ends of the edges, building them if need be.

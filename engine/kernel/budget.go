@@ -3,6 +3,8 @@ package kernel
 import (
 	"fmt"
 	"math"
+	"runtime/debug"
+	"time"
 	"unsafe"
 
 	"github.com/graphistry/libgfql/engine/diag"
@@ -37,6 +39,15 @@ func (r *Run) Admit(bytes int64, what string) {
 
 // PeakMemory returns the most bytes that were booked at once.
 func (r *Run) PeakMemory() int64 { return r.memoryPeak.Load() }
+
+// Abandon is Close for a run that failed. If that was large, its memory goes back to the system now,
+// and not minutes later when the collector next has cause to run.
+func (r *Run) Abandon() {
+	const large = 64 << 20
+	if r.PeakMemory() >= large {
+		time.AfterFunc(0, debug.FreeOSMemory)
+	}
+}
 
 // SizeOf returns the bytes in n values of T, saturating instead of overflowing.
 func SizeOf[T any](n int) int64 {

@@ -99,14 +99,21 @@ func (r *Run) stopped() error {
 	return diag.Cancelled.New("the query was cancelled")
 }
 
+// MaxWarnings bounds the warnings of a run. One more then says that there were others.
+const MaxWarnings = 100
+
 // Warn records a warning, once however often it is raised.
 func (r *Run) Warn(reason, message string) {
 	warning := diag.Warning{Reason: reason, Message: message}
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if !slices.Contains(r.warnings, warning) {
-		r.warnings = append(r.warnings, warning)
+	if len(r.warnings) > MaxWarnings || slices.Contains(r.warnings, warning) {
+		return
 	}
+	if len(r.warnings) == MaxWarnings {
+		warning = diag.Warning{Reason: "too-many-warnings", Message: "there were more warnings, which are not shown"}
+	}
+	r.warnings = append(r.warnings, warning)
 }
 
 // Warnings returns what Warn has recorded.

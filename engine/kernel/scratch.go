@@ -15,10 +15,13 @@ var (
 
 func sizeClass(words int) int { return bits.Len(uint(max(words, 1) - 1)) }
 
+// setBytes counts the set itself too, which on a small graph is most of it.
+func setBytes(words int) int64 { return SizeOf[uint64](words) + SizeOf[Set](1) }
+
 // Set returns an empty set of ids below bound. It is valid until Recycle or Close.
 func (r *Run) Set(bound int) *Set {
 	words := Words(bound)
-	r.Charge(SizeOf[uint64](words), "sets of nodes and edges")
+	r.Charge(setBytes(words), "sets of nodes and edges")
 	class := sizeClass(words)
 	set, pooled := setPools[class].Get().(*Set)
 	if !pooled {
@@ -60,7 +63,7 @@ func (r *Run) Intersect(a, b *Set) *Set {
 func (r *Run) Recycle(sets ...*Set) {
 	for _, set := range sets {
 		if set != nil && takeBack(r, &r.sets, func(lent *Set) bool { return lent == set }) != nil {
-			r.Refund(SizeOf[uint64](len(set.Bits)))
+			r.Refund(setBytes(len(set.Bits)))
 			poolSet(set)
 		}
 	}
@@ -116,7 +119,7 @@ func takeBack[T any](run *Run, lent *[]T, wanted func(T) bool) (item T) {
 	return item
 }
 
-// Close recycles all the run's scratch. After a failure, drop the run instead:
+// Close recycles all the run's scratch. After a failure, Abandon the run instead:
 // a set that was being written may disagree with its summary.
 func (r *Run) Close() {
 	for _, set := range r.sets {

@@ -96,6 +96,7 @@ func (m *Matches) Paths(run *kernel.Run) Paths {
 	run.Admit(kernel.SizeOf[uint32](2*count*len(m.stages)), whatPathsAre)
 	hops := 0
 	for i, stage := range m.stages {
+		run.Poll()
 		if nodes[i] = m.Elements(NodeSlot(i)); i > 0 {
 			edges[i] = m.Elements(EdgeSlot(i - 1))
 			hops += stage.hopsIn(edges[i])
@@ -107,6 +108,7 @@ func (m *Matches) Paths(run *kernel.Run) Paths {
 		Edges:   kernel.Make[uint32](run, hops, whatPathsAre)[:0],
 	}
 	for match := range count {
+		run.Poll()
 		paths.Nodes = append(paths.Nodes, nodes[0][match])
 		for i := 1; i < len(m.stages); i++ {
 			if walker := m.stages[i].walker; walker != nil {

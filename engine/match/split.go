@@ -31,6 +31,7 @@ type restriction struct {
 // positions and links are not to be read.
 func (r *reducer) fork(first, last int) *reducer {
 	box := &reducer{run: r.run.Scope(), nodeCount: r.nodeCount, positions: slices.Clone(r.positions), links: make([]*link, len(r.links))}
+	box.run.Charge(kernel.SizeOf[link](len(r.links)), "the search of a chain's conditions")
 	for i := first; i <= last; i++ {
 		r.links[i].unlist(r.run)
 		copied := *r.links[i]

@@ -14,6 +14,8 @@ type builder struct {
 	// operators counts those that bind names to columns.
 	operators int
 	depth     int
+	// embedded measures what the calls hold: the steps of a mark, and expressions written as strings.
+	embedded syntax.Gauge
 }
 
 func (b *builder) step(step syntax.Step) Operator {

@@ -12,7 +12,7 @@ func (b *builder) call(call *syntax.Call) Operator {
 	switch call.Function {
 	case "hop":
 		diag.Must(calls.Bind(call))
-		return newHop(diag.Must(wire.Hop(call)), call.At)
+		return newHop(diag.Must(wire.Hop(call, &b.embedded)), call.At)
 	case "mark":
 		return b.mark(call)
 	default:

@@ -41,7 +41,7 @@ func (b *builder) mark(call *syntax.Call) *mark {
 		case "scope":
 			m.all = param.Value == "all"
 		case "gfql":
-			operators := b.step(markingChain(param)).(sequence)
+			operators := b.step(b.markingChain(param)).(sequence)
 			m.before, m.pattern = operators[:len(operators)-1], operators[len(operators)-1].(*pattern)
 		}
 	}
@@ -57,11 +57,11 @@ func (b *builder) mark(call *syntax.Call) *mark {
 }
 
 // markingChain returns mark's gfql parameter as a chain that ends with a node or edge step.
-func markingChain(param syntax.Param) *syntax.Chain {
+func (b *builder) markingChain(param syntax.Param) *syntax.Chain {
 	var chain *syntax.Chain
 	switch param.Value.(type) {
 	case value.List, value.Map:
-		chain, _ = diag.Must(wire.StepOf(param.Value, param.Pos())).(*syntax.Chain)
+		chain, _ = diag.Must(wire.StepOf(param.Value, param.Pos(), &b.embedded)).(*syntax.Chain)
 	}
 	if chain == nil || len(chain.Steps) == 0 {
 		diag.Abort(diag.MarkPattern.At(param.Pos(), "mark's gfql must be a chain or a list of steps, and not empty").

@@ -78,6 +78,7 @@ type Paths struct {
 // Paths starts listing matches with the given "variable.column" columns: each node variable's id if
 // columns is nil. They hold the run's scratch, so it is to be closed only after them.
 func (m *Matches) Paths(run *kernel.Run, columns []string) *Paths {
+	syntax.CheckWidth(len(columns), diag.NoPos)
 	bound := m.bind(run)
 	g := bound.graph
 	paths := &Paths{nodeIDs: g.Nodes(run).Full(run).Column(g.Keys.Node), edges: g.Edges(), places: m.places}
@@ -90,6 +91,7 @@ func (m *Matches) Paths(run *kernel.Run, columns []string) *Paths {
 		}
 	}
 	for _, name := range columns {
+		run.Poll()
 		paths.columns = append(paths.columns, bound.pathColumn(name))
 	}
 	paths.matches = match.Enumerate(run, bound.space, &bound.query)
@@ -142,7 +144,9 @@ func (p *Paths) table(run *kernel.Run, paths match.Paths, elements func(match.Sl
 		listColumn("nodes", nodeOffsets, frame.Decode(run, p.nodeIDs.Gather(run, paths.Nodes))),
 		listColumn("edges", paths.Offsets, p.identify(run, paths.Edges)),
 	}}
+	run.Charge(kernel.SizeOf[uint32](table.Len*len(p.columns)), "a batch of paths")
 	for _, term := range p.columns {
+		run.Poll()
 		table.Columns = append(table.Columns, term.Column.Take(elements(term.Slot)))
 	}
 	return table

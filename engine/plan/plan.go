@@ -96,6 +96,11 @@ func (p *Plan) execute(x Execution, g *graph.Graph) State {
 	return p.root.Run(x, State{Graph: g})
 }
 
+const (
+	unchargedWidth = 64
+	viewBytes      = 256
+)
+
 // sequence runs operators one after another.
 type sequence []Operator
 
@@ -103,6 +108,10 @@ func (s sequence) Run(x Execution, state State) State {
 	for _, operator := range s {
 		x.Run.Poll()
 		state = operator.Run(x, state)
+		// Each operator may make a view of every column, and the next may keep them all.
+		if width := state.Graph.Width(); width > unchargedWidth {
+			x.Run.Charge(int64(width)*viewBytes, "the columns of each step")
+		}
 	}
 	return state
 }

@@ -22,10 +22,10 @@ type rowPipeline struct {
 	operations []*lower.Operation
 }
 
-func (*builder) rowPipeline(calls []syntax.Step) Operator {
+func (b *builder) rowPipeline(calls []syntax.Step) Operator {
 	var pipelines []*rowPipeline
 	for _, call := range calls {
-		operation := lower.ReadOperation(call.(*syntax.Call))
+		operation := lower.ReadOperation(call.(*syntax.Call), &b.embedded)
 		if operation.IsRows() {
 			pipelines = append(pipelines, &rowPipeline{start: operation})
 			continue
@@ -47,7 +47,7 @@ func (p *rowPipeline) Run(x Execution, in State) State {
 	env := x.newEnv(in.Graph, false)
 	env.Tabular = true
 	plan := func(source rows.Operator, columns, aliases []string, operations []*lower.Operation) State {
-		return State{Graph: in.Graph, Rows: x.table(env, lower.Operations(source, columns, aliases, operations, !x.NoRewrites))}
+		return State{Graph: in.Graph, Rows: x.table(env, lower.Operations(x.Run, source, columns, aliases, operations, !x.NoRewrites))}
 	}
 	if in.Rows != nil && !p.start.IsRows() {
 		return plan(rows.ScanOf("the rows so far", in.Rows), in.Rows.Names(), nil, p.operations)
@@ -64,11 +64,11 @@ func (p *rowPipeline) Run(x Execution, in State) State {
 	full := chosen.Full(x.Run)
 	columns := full.Names()
 	if p.start.Source == "" && in.Matches != nil {
-		if read := lower.AliasesRead(columns, in.Matches.pattern.variableNames(), p.operations); read != nil {
+		if read := lower.AliasesRead(x.Run, columns, in.Matches.pattern.variableNames(), p.operations); read != nil {
 			return plan(&eachMatch{in.Matches, read, which, full}, columns, read, p.operations)
 		}
 	}
-	tests, operations := lower.LeadingTests(columns, p.operations)
+	tests, operations := lower.LeadingTests(x.Run, columns, p.operations)
 	var aliases []string
 	if p.start.Source != "" {
 		aliases, tests = []string{p.start.Source}, append([]filter.Test{p.sourceTest(full, which)}, tests...)

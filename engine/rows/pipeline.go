@@ -126,9 +126,10 @@ func (b *Batch) slice(lo, hi int) *Batch {
 	return sliced
 }
 
+const vectorBytes = 160
+
 // charge books a batch that is being kept, and returns what that took.
 func (b *Batch) charge(run *kernel.Run, what string) int64 {
-	const vectorBytes = 160
 	bytes := int64(vectorBytes * (1 + len(b.Slots)))
 	for _, vector := range b.Slots {
 		if vector != nil {
@@ -242,7 +243,7 @@ func unit(input *Source) *Source {
 // Bind compiles every operator.
 func (p Pipeline) Bind(env *Env) *Source {
 	var source *Source
-	for _, operator := range p {
+	for depth, operator := range p {
 		if env.Run.Poll(); env.Trace == nil {
 			source = operator.Bind(env, source)
 		} else {
@@ -250,8 +251,29 @@ func (p Pipeline) Bind(env *Env) *Source {
 		}
 		// Each operator keeps its variables, and a batch's slots while it passes.
 		env.Run.Charge(2*kernel.SizeOf[expr.Variable](len(source.Variables)), "the variables of the query")
+		if depth >= unchargedDepth {
+			source = source.charged()
+		}
 	}
 	return unit(source)
+}
+
+// unchargedDepth is how many operators may each hold a batch, while the later ones work, for nothing.
+const unchargedDepth = 32
+
+// charged returns the same source, booking each batch for as long as it is held.
+func (s *Source) charged() *Source {
+	const what = "the rows that each clause holds"
+	charged := *s
+	charged.Open = func(run *kernel.Run, argument *Batch) Stream {
+		return s.Open(run, argument).through(func(batch *Batch, emit Emit) bool {
+			bytes := int64(len(batch.Slots)) * (vectorBytes + kernel.SizeOf[uint32](batch.Len))
+			run.Charge(bytes, what)
+			defer run.Refund(bytes)
+			return emit(batch)
+		})
+	}
+	return &charged
 }
 
 // Table runs the source and returns its rows, a column for each variable that is not hidden.

@@ -63,6 +63,9 @@ type Gauge struct {
 	terms, repeated, operations, steps int
 }
 
+// Restart begins another tree, whatever became of the last. The counts go on.
+func (g *Gauge) Restart() { g.depth, g.peak = 0, 0 }
+
 // Open starts a subtree. Close takes what it returns.
 func (g *Gauge) Open(pos diag.Pos) (outer int) {
 	outer, g.peak = g.peak, g.depth

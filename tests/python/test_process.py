@@ -1,6 +1,7 @@
 """The library as a guest: loading, threads, cancellation, Ctrl-C, fork and exit."""
 
 import ctypes
+import gc
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -143,3 +144,17 @@ def test_exit_with_everything_still_held(script):
         print(len(next(cycle[1])))
     """
     assert script(code) == "9"
+
+
+def test_results_outlive_their_graph_and_its_inputs():
+    names = [f"node {i}" for i in range(50_000)]
+    graph = gfql.Graph({"src": names[:-1], "dst": names[1:]}, nodes={"id": names})
+    result, rows = graph.query([n(), e_forward(), n()]), graph.query("MATCH (a) RETURN a.id").rows
+    batches = result.iter_paths()
+    del graph
+    edges = result.edges
+    del result
+    gc.collect()
+    gfql.Graph(nodes={"id": [name.upper() for name in names]}).query([n()])  # takes any memory that was freed
+    assert (edges["dst"].to_pylist(), rows["a.id"].to_pylist()) == (names[1:], names)
+    assert next(batches)["nodes"][0].as_py() == names[:2]

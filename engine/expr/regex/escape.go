@@ -71,6 +71,17 @@ func (t *translator) countClass() {
 	}
 }
 
+// countFolded counts a range whose case is ignored, since both engines then visit each of its letters.
+func (t *translator) countFolded(lo, hi rune) {
+	if t.flags&IgnoreCase == 0 {
+		return
+	}
+	lastCased := rune(unicode.CaseRanges[len(unicode.CaseRanges)-1].Hi)
+	if t.folded += int(max(0, min(hi, lastCased)-lo)); t.folded > MaxFolded {
+		diag.Abort(diag.LimitExceeded.New("a regular expression ignores the case of ranges with more than %d characters", MaxFolded))
+	}
+}
+
 // members spells the inside of the class that a letter names.
 func (t *translator) members(letter byte) string {
 	t.countClass()
@@ -135,9 +146,11 @@ func (t *translator) class() {
 			continue
 		}
 		t.emit("-")
-		if hi, alsoSingle := t.classItem(); !single || !alsoSingle || hi < lo {
+		hi, alsoSingle := t.classItem()
+		if !single || !alsoSingle || hi < lo {
 			t.fail("a range of characters runs backwards or has a class as its end")
 		}
+		t.countFolded(lo, hi)
 	}
 	t.emit("]")
 }

@@ -37,6 +37,8 @@ const (
 	MaxBytes = 64 << 10
 	// MaxClasses bounds the uses of \w, \d, \s, \b and their kin, each of which is hundreds of ranges.
 	MaxClasses = 500
+	// MaxFolded bounds the characters in the ranges, such as [a-z], whose case is ignored.
+	MaxFolded = 1_000_000
 	// MaxDepth bounds the nesting of groups.
 	MaxDepth = 200
 	// MaxBacktracking bounds the time to match one text by backtracking.
@@ -62,6 +64,7 @@ type Regex struct {
 }
 
 // Compile reads a pattern that must match where anchor says: anywhere, at the start, or the whole text.
+// Its memory is charged to run.
 func Compile(run *kernel.Run, source string, flags Flags, anchor kernel.Anchor) (re *Regex, err error) {
 	defer diag.Catch(&err)
 	if len(source) > MaxBytes {
@@ -73,11 +76,13 @@ func Compile(run *kernel.Run, source string, flags Flags, anchor kernel.Anchor) 
 			Suggest("Combine re.IGNORECASE, re.MULTILINE, re.DOTALL, re.VERBOSE, re.ASCII and re.UNICODE")
 	}
 	re = &Regex{source: source, translation: translate(source, flags, anchor, false)}
+	const what, bytesAStep, bytesAByte = "a regular expression", 128, 16
+	run.Charge(int64(len(re.text))*bytesAByte, what)
 	re.backtracker = sync.OnceValues(func() (*regexp2.Regexp, error) {
 		return compileBacktracker(translate(source, flags, anchor, true).text)
 	})
 	if !re.backtracks && re.steps <= maxLinearSteps {
-		run.Admit(int64(re.steps)*256, "a regular expression")
+		run.Charge(int64(re.steps)*bytesAStep, what)
 		// What Go refuses, such as a count above 1000, the other engine may take.
 		if re.linear, err = regexp.Compile(re.text); err == nil {
 			return re, nil

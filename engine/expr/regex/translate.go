@@ -31,6 +31,7 @@ type translator struct {
 	out             []byte
 	flags           Flags
 	depth, classes  int
+	folded          int
 	// groups holds the name, or "", of each capturing group so far.
 	groups []string
 }

@@ -207,8 +207,11 @@ type reads map[string][]string
 
 func (r reads) whole(name string) { r[name] = nil }
 
+// mostProperties bounds those that are listed for one variable. Reading more is reading it whole.
+const mostProperties = 64
+
 func (r reads) add(name string, properties []string) {
-	if known, ok := r[name]; properties == nil || ok && known == nil {
+	if known, ok := r[name]; properties == nil || ok && known == nil || len(known) >= mostProperties {
 		r.whole(name)
 		return
 	}

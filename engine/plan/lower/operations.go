@@ -47,12 +47,12 @@ type term struct {
 }
 
 // ReadOperation checks the parameters of a row operation.
-func ReadOperation(call *syntax.Call) *Operation {
+func ReadOperation(call *syntax.Call, gauge *syntax.Gauge) *Operation {
 	o := &Operation{At: call.At, function: call.Function}
 	diag.Must(calls.Bind(call))
 	for _, param := range call.Params {
 		if param.Value != nil {
-			o.read(argument{param, call.Function})
+			o.read(argument{param, call.Function, gauge})
 		}
 	}
 	if o.function == "unwind" {
@@ -114,6 +114,7 @@ func (o *Operation) read(a argument) {
 type argument struct {
 	syntax.Param
 	function string
+	gauge    *syntax.Gauge
 }
 
 func (a argument) require(holds bool, given value.Value, wanted string) {
@@ -171,7 +172,10 @@ func (a argument) term(given value.Value) term {
 	if !ok {
 		return term{expr: diag.Must(wire.OperandOf(given, a.Pos()))}
 	}
-	parsed, fault := cypher.ParseExprAt(text, a.Pos())
+	parsed, fault := cypher.ParseExprAt(text, a.Pos(), a.gauge)
+	if diag.LimitExceeded.Has(fault) {
+		diag.Abort(fault)
+	}
 	return term{text: text, expr: parsed, fault: fault}
 }
 

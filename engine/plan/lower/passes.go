@@ -59,11 +59,14 @@ func (p *planner) mergeFilters(pipeline rows.Pipeline) rows.Pipeline {
 	return merged
 }
 
+// mostLookedBack bounds the projections that a rewrite sees through, which keeps planning linear.
+const mostLookedBack = 16
+
 // matchBefore returns the Match that ends a pipeline, apart from projections that leave alone all
 // that e reads; or nil.
 func (p *planner) matchBefore(pipeline rows.Pipeline, e syntax.Expr) *rows.Match {
 	read := p.note(reads{}, e)
-	for _, operator := range slices.Backward(pipeline) {
+	for _, operator := range slices.Backward(pipeline[max(0, len(pipeline)-mostLookedBack):]) {
 		project, ok := operator.(*rows.Project)
 		if m, isMatch := operator.(*rows.Match); isMatch && !m.Optional {
 			return m

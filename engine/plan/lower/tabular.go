@@ -5,6 +5,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr/filter"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/rows"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
@@ -16,6 +17,7 @@ func Alias(name string) string { return syntax.HiddenPrefix + name }
 
 // table lowers row operations, following which columns the rows have.
 type table struct {
+	run      *kernel.Run
 	pipeline rows.Pipeline
 	columns  []string
 	// aliases holds the names that may stand before a dot.
@@ -25,8 +27,8 @@ type table struct {
 
 // Operations plans row operations on the rows of a source. Its variables are some columns, and the
 // Alias of each of some names.
-func Operations(source rows.Operator, columns, aliases []string, operations []*Operation, rewrite bool) *Plan {
-	t := &table{pipeline: rows.Pipeline{source}, columns: columns, aliases: aliases}
+func Operations(run *kernel.Run, source rows.Operator, columns, aliases []string, operations []*Operation, rewrite bool) *Plan {
+	t := &table{run: run, pipeline: rows.Pipeline{source}, columns: columns, aliases: aliases}
 	for _, operation := range operations {
 		t.add(operation)
 	}
@@ -38,8 +40,8 @@ func Operations(source rows.Operator, columns, aliases []string, operations []*O
 }
 
 // AliasesRead returns those of some names whose columns the operations read as name.column.
-func AliasesRead(columns, names []string, operations []*Operation) []string {
-	t := &table{columns: columns, aliases: names}
+func AliasesRead(run *kernel.Run, columns, names []string, operations []*Operation) []string {
+	t := &table{run: run, columns: columns, aliases: names}
 	for _, operation := range operations {
 		t.add(operation)
 	}
@@ -48,8 +50,8 @@ func AliasesRead(columns, names []string, operations []*Operation) []string {
 
 // LeadingTests returns the tests of the where_rows with which the operations start, as far as they
 // read only the columns of one row, and the operations after those.
-func LeadingTests(columns []string, operations []*Operation) (tests []filter.Test, rest []*Operation) {
-	t := &table{columns: columns}
+func LeadingTests(run *kernel.Run, columns []string, operations []*Operation) (tests []filter.Test, rest []*Operation) {
+	t := &table{run: run, columns: columns}
 	for rest = operations; len(rest) > 0 && rest[0].function == "where_rows"; rest = rest[1:] {
 		own := slices.Clone(rest[0].tests)
 		for _, condition := range rest[0].terms {
@@ -73,6 +75,7 @@ func LeadingTests(columns []string, operations []*Operation) (tests []filter.Tes
 
 // resolve returns a term's expression. Text, or a part of it, that spells a column's name reads that column.
 func (t *table) resolve(written term) syntax.Expr {
+	t.run.Poll()
 	if slices.Contains(t.columns, written.text) && written.text != "" {
 		name := &syntax.Name{Name: written.text}
 		if written.expr != nil {
@@ -87,6 +90,7 @@ func (t *table) resolve(written term) syntax.Expr {
 }
 
 func (t *table) rename(e syntax.Expr, own []string) syntax.Expr {
+	t.run.Poll()
 	at := syntax.At(e.Pos())
 	if property, ok := e.(*syntax.Property); ok {
 		if name, bare := property.Subject.(*syntax.Name); bare && !slices.Contains(own, name.Name) {
@@ -128,6 +132,7 @@ func (t *table) items(terms []term) []rows.Item {
 }
 
 func (t *table) add(o *Operation) {
+	t.run.Poll()
 	add := func(operator rows.Operator) { t.pipeline = append(t.pipeline, operator) }
 	switch o.function {
 	case "where_rows":
@@ -182,6 +187,7 @@ func (t *table) gain(names []string, at syntax.At) {
 }
 
 func (t *table) keep(columns []string, at syntax.At) {
+	t.run.Charge(kernel.SizeOf[rows.Item](len(columns))+kernel.SizeOf[syntax.Name](len(columns)), "the columns of each row operation")
 	kept := slices.Clone(columns)
 	for _, name := range t.aliases {
 		kept = append(kept, Alias(name))

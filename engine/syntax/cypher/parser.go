@@ -14,7 +14,7 @@ import (
 // Parse reads a whole query.
 func Parse(text string) (query *syntax.Cypher, err error) {
 	defer diag.Catch(&err)
-	p := newParser(text)
+	p := newParser(text, &syntax.Gauge{})
 	parsed := p.statement()
 	p.take(";")
 	if p.kind() != end {
@@ -24,11 +24,14 @@ func Parse(text string) (query *syntax.Cypher, err error) {
 }
 
 // ParseExpr reads one expression. Its places count from the start of text.
-func ParseExpr(text string) (syntax.Expr, error) { return parseExpr(text, diag.NoPos, false) }
+func ParseExpr(text string) (syntax.Expr, error) {
+	return parseExpr(text, diag.NoPos, false, &syntax.Gauge{})
+}
 
 // ParseExprAt reads an expression that is a string within a query. All its parts have the place pos.
-func ParseExprAt(text string, pos diag.Pos) (syntax.Expr, error) {
-	e, err := parseExpr(text, pos, true)
+// The strings of one query share a gauge.
+func ParseExprAt(text string, pos diag.Pos, gauge *syntax.Gauge) (syntax.Expr, error) {
+	e, err := parseExpr(text, pos, true, gauge)
 	if err != nil {
 		fault := diag.Coded(err)
 		fault.Message, fault.Pos = "in "+value.Quote(text)+": "+fault.Message, pos
@@ -36,9 +39,10 @@ func ParseExprAt(text string, pos diag.Pos) (syntax.Expr, error) {
 	return e, err
 }
 
-func parseExpr(text string, pos diag.Pos, embedded bool) (e syntax.Expr, err error) {
+func parseExpr(text string, pos diag.Pos, embedded bool, gauge *syntax.Gauge) (e syntax.Expr, err error) {
 	defer diag.Catch(&err)
-	p := newParser(text)
+	defer gauge.Restart()
+	p := newParser(text, gauge)
 	p.host, p.embedded = pos, embedded
 	parsed := p.expression()
 	if p.kind() != end {
@@ -57,7 +61,7 @@ type parser struct {
 	text   string
 	tokens []token
 	next   int
-	gauge  syntax.Gauge
+	gauge  *syntax.Gauge
 	// host is the place of everything in an embedded text.
 	host     diag.Pos
 	embedded bool
@@ -67,9 +71,9 @@ type parser struct {
 	graphs     []string // named so far
 }
 
-func newParser(text string) *parser {
-	p := &parser{text: text, barNesting: -1}
-	p.tokens = tokenize(text, &p.gauge)
+func newParser(text string, gauge *syntax.Gauge) *parser {
+	p := &parser{text: text, gauge: gauge, barNesting: -1}
+	p.tokens = tokenize(text, gauge)
 	return p
 }
 

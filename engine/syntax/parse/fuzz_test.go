@@ -48,7 +48,7 @@ func fuzzSteps(f *testing.F, parser func(string) (syntax.Step, error)) {
 			require.NotEqual(t, "()", describe(step))
 		}
 		if call, ok := step.(*syntax.Call); ok {
-			_, err = wire.Hop(call)
+			_, err = wire.Hop(call, &syntax.Gauge{})
 			accepted(t, source, err)
 		}
 		_, err = parse.Query(source)

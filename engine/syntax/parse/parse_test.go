@@ -47,7 +47,7 @@ func answer(t *testing.T, command, input string) (string, error) {
 	case "hop":
 		step, err := parse.Query(input)
 		require.NoError(t, err)
-		hop, err := wire.Hop(step.(*syntax.Call))
+		hop, err := wire.Hop(step.(*syntax.Call), &syntax.Gauge{})
 		if err != nil {
 			return "", err
 		}
@@ -145,7 +145,7 @@ func TestValuesOfCalls(t *testing.T) {
 	require.NoError(t, err)
 	params := step.(*syntax.Call).Params
 
-	steps, err := wire.StepOf(params[0].Value, params[0].Pos())
+	steps, err := wire.StepOf(params[0].Value, params[0].Pos(), &syntax.Gauge{})
 	require.NoError(t, err)
 	assert.Equal(t, "chain(node({a > 1}))", describe(steps))
 	tests, err := wire.FilterOf(params[1].Value, params[1].Pos())

@@ -35,7 +35,7 @@ type HopCall struct {
 }
 
 // Hop reads the parameters of call('hop', ...).
-func Hop(call *syntax.Call) (hop HopCall, err error) {
+func Hop(call *syntax.Call, gauge *syntax.Gauge) (hop HopCall, err error) {
 	defer diag.Catch(&err)
 	var builder document.Builder
 	params := builder.Begin(call.Pos())
@@ -54,7 +54,7 @@ func Hop(call *syntax.Call) (hop HopCall, err error) {
 	if seeds := o.Field("nodes"); seeds.Value != nil {
 		hop.Seeds = list(seeds, "nodes")
 	}
-	var d decoder
+	d := decoder{gauge}
 	hop.Edge, hop.WaveFront = d.edge(o), o.flag("return_as_wave_front", false)
 	return hop, nil
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // decoder recurses only as deep as its document, which the readers have bounded.
-type decoder struct{ gauge syntax.Gauge }
+type decoder struct{ gauge *syntax.Gauge }
 
 var (
 	stepTypes = []string{"Node", "Edge", "Chain", "Call", "Let", "Ref"}
@@ -141,7 +141,7 @@ func call(o object) *syntax.Call {
 func (d *decoder) filter(o object, dictionaryKey, queryKey string) syntax.Filter {
 	filter := syntax.Filter{Match: filterDictionary(o.Field(dictionaryKey), dictionaryKey)}
 	if query := o.Field(queryKey); query.Value != nil {
-		filter.Query = diag.Must(pandas.Parse(as[string](query, queryKey, "text"), query.Place, &d.gauge))
+		filter.Query = diag.Must(pandas.Parse(as[string](query, queryKey, "text"), query.Place, d.gauge))
 	}
 	return filter
 }

@@ -21,7 +21,7 @@ func Parse(json string) (syntax.Step, error) {
 // Decode reads a whole query: a step, a list of steps, or a plain dictionary of bindings.
 func Decode(root document.Node) (step syntax.Step, err error) {
 	defer diag.Catch(&err)
-	var d decoder
+	d := decoder{&syntax.Gauge{}}
 	if _, isMap := root.Value.(value.Map); isMap && typeOf(root) == "" && !isUntypedChain(root) {
 		return d.bindings(root, root.Pos), nil
 	}
@@ -29,9 +29,10 @@ func Decode(root document.Node) (step syntax.Step, err error) {
 }
 
 // StepOf reads a step, or a list of steps, that is a parameter of the call at pos.
-func StepOf(v value.Value, pos diag.Pos) (step syntax.Step, err error) {
+// The calls of one query share a gauge.
+func StepOf(v value.Value, pos diag.Pos, gauge *syntax.Gauge) (step syntax.Step, err error) {
 	defer diag.Catch(&err)
-	var d decoder
+	d := decoder{gauge}
 	return d.step(document.Of(v, pos)), nil
 }
 
