@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 import ray
-import ray.data
 from ray.exceptions import GetTimeoutError, RayError, RayTaskError
 
 from .._cancel import CancelToken
@@ -235,8 +234,10 @@ class Cluster:
 
         return self.run(job, stage, fetch)
 
-    def dataset(self, job: Job, stage: Stage, table: int) -> ray.data.Dataset:
-        def blocks() -> list[Any]:
+    def blocks(self, job: Job, stage: Stage, table: int) -> list[Any]:
+        """Puts a table of a stage in the object store, and returns references to its blocks."""
+
+        def store() -> list[Any]:
             made = []
             sizes = job.wait([actor.hold.remote(stage.number, table, OWN_ROWS) for actor in self.actors])
             for actor, size in zip(self.actors, sizes):
@@ -246,4 +247,4 @@ class Cluster:
             job.wait([actor.forget.remote([]) for actor in self.actors])
             return made
 
-        return ray.data.from_arrow_refs(self.run(job, stage, blocks))
+        return self.run(job, stage, store)

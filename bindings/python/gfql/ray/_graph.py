@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal
 
 import pyarrow as pa
-import ray.data
+import ray
 
 from .. import _graph, _steps
 from .._cancel import CancelToken, call_cancellable
@@ -204,10 +204,14 @@ class Graph:
         return self._finish(self._later_job(), self._stage, self._tables_present(), None)
 
     def _dataset(self, which: int) -> ray.data.Dataset | None:
+        import ray.data
+
         require_ray()
         if self._whole:
             return None if (table := self._table(which)) is None else ray.data.from_arrow(table)
-        return self._cluster.dataset(self._later_job(), self._stage, which) if which in self._tables_present() else None
+        if which not in self._tables_present():
+            return None
+        return ray.data.from_arrow_refs(self._cluster.blocks(self._later_job(), self._stage, which))
 
     def nodes_dataset(self) -> ray.data.Dataset:
         """The node table as a Ray Dataset, of any size and in no particular order."""

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.dataset
 import ray
-import ray.data
 
 from .._errors import GFQLError, wrong_type
 
@@ -91,7 +91,8 @@ def survey(table: Any, what: str) -> Rows | None:
         return None
     paths = table if isinstance(table, (list, tuple)) else [table]
     try:
-        if isinstance(table, ray.data.Dataset):
+        # ray.data is imported only on demand, as every actor would pay for it in time and memory.
+        if "ray.data" in sys.modules and isinstance(table, ray.data.Dataset):
             schemas, pieces = _survey_dataset(table)
         elif all(isinstance(path, (str, os.PathLike)) for path in paths):
             schemas, pieces = _survey_parquet([os.fspath(path) for path in paths])
