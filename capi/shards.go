@@ -18,11 +18,14 @@ import (
 func shardOf(token C.uintptr_t) *engine.Shard { return lookup[*engine.Shard](token, "shard") }
 
 func readShardOptions(params, json *C.char) engine.ShardOptions {
-	known := append(slices.Clip(runOptions), "paths")
+	known := append(slices.Clip(runOptions), "paths", "budget")
 	chosen := engine.ShardOptions{Options: readOptions(C.GoString(params), C.GoString(json), known)}
 	for o := range options(C.GoString(json), known...) {
-		if o.name == "paths" {
+		switch o.name {
+		case "paths":
 			chosen.Paths = o.flag()
+		case "budget":
+			chosen.Budget = o.integer(1)
 		}
 	}
 	return chosen

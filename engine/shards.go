@@ -63,10 +63,13 @@ type ShardOptions struct {
 	Options
 	// Paths leaves a final pattern to Finish, so that its result has paths.
 	Paths bool
+	// Budget, unless 0, is the most bytes that one shard may be lent to decide a mark's same-path conditions.
+	Budget int64
 }
 
 func (q *Query) withSplit(ctx context.Context, g *Graph, options *ShardOptions, work func(*kernel.Run, *plan.Split)) error {
 	return q.with(ctx, g, &options.Options, device.Running, func(run *kernel.Run, planned *plan.Plan, settings *plan.Settings) {
+		settings.Budget = options.Budget
 		split := planned.Split(run, g.Keys(), settings, options.Paths)
 		if options.Paths && !split.EndsInPattern() {
 			diag.Abort(noPaths())

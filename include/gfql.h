@@ -343,9 +343,10 @@ GFQL_API gfql_status gfql_shard_load(gfql_graph *slice, uint32_t index, uint32_t
                                      gfql_error *error);
 
 /* Checks a query and says how it would run, reading no row. One that shards cannot reduce fails with
- * the reason "not-reducible". params and options are as in gfql_run, with one more option:
+ * the reason "not-reducible". params and options are as in gfql_run, with two more options:
  *
- *   "paths"  true to leave a final pattern to gfql_graph_finish, whose result then has paths
+ *   "paths"   true to leave a final pattern to gfql_graph_finish, whose result then has paths
+ *   "budget"  the most bytes that may go to shard 0, which decides the same-path conditions of a mark
  *
  * The answer is a JSON object:
  *

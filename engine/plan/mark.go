@@ -98,6 +98,9 @@ func (m *mark) Run(x Execution, in State) State {
 
 // find returns what to mark, and the same graph in the form that its dense ids refer to.
 func (m *mark) find(x Execution, scope *kernel.Run, g *graph.Graph) (*graph.Graph, *kernel.Set) {
+	if g.Topology().Peers != nil && m.pattern.hasConditions() {
+		return m.findOnOneShard(x, scope, g)
+	}
 	bound := m.pattern.bind(x, g)
 	reduced := bound.reduce(scope)
 	bound.describe(x.Trace, reduced)

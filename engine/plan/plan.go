@@ -23,6 +23,8 @@ type Settings struct {
 	Output string
 	// NoRewrites turns off the planner's optional rewrites, which changes no answer.
 	NoRewrites bool
+	// Budget, unless 0, is the most bytes of a graph that is spread over shards that one of them may be lent.
+	Budget int64
 }
 
 // State is what one operator hands to the next.

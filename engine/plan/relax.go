@@ -12,6 +12,7 @@ import (
 	"github.com/graphistry/libgfql/engine/match"
 	"github.com/graphistry/libgfql/engine/plan/lower"
 	"github.com/graphistry/libgfql/engine/rows"
+	"github.com/graphistry/libgfql/engine/shard"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 
@@ -47,12 +48,8 @@ func (s *Split) Reduce(run *kernel.Run, g *graph.Graph) Reduced {
 		return reduced
 	}
 	g, nodes, edges := s.relaxed.relax(x, g)
-	if reduced.Remainder = g.WithNodes(g.Nodes(run).Select(run, nodes)); g.Edges() == nil {
-		return reduced
-	}
-	kept := g.Edges().Select(run, edges)
-	if reduced.Remainder = reduced.Remainder.WithEdges(kept); s.HasPlaces(g.Keys) {
-		numbers := g.OwnEdges(run).Renumbered(run).Numbers
+	if reduced.Remainder = selection(run, g, nodes, edges); g.Edges() != nil && s.HasPlaces(g.Keys) {
+		kept, numbers := reduced.Remainder.Edges(), g.OwnEdges(run).Renumbered(run).Numbers
 		reduced.Places = kernel.Make[int64](run, kept.Len(), "row numbers")
 		for i := range reduced.Places {
 			reduced.Places[i] = numbers[g.Edges().Place(kept.Row(i))]
@@ -95,6 +92,23 @@ func (p *pattern) relax(x Execution, g *graph.Graph) (_ *graph.Graph, nodes, edg
 	}
 	reduced := bound.reduce(x.Run)
 	return bound.graph, reduced.AllNodes(x.Run), reduced.AllEdges(x.Run, bound.space.Topology.EdgeCount())
+}
+
+// findOnOneShard is find for a pattern whose conditions shards cannot decide. A mark keeps every row, so
+// the relaxed matches go to one of them, and only the marks come back.
+func (m *mark) findOnOneShard(x Execution, scope *kernel.Run, g *graph.Graph) (*graph.Graph, *kernel.Set) {
+	g, nodes, edges := m.pattern.relax(x, g)
+	return g, shard.Choose(scope, selection(x.Run, g, nodes, edges), m.pattern.last.IsEdge(), x.Budget, func(whole *graph.Graph) *kernel.Set {
+		_, marked := m.find(x, scope, whole)
+		return marked
+	})
+}
+
+func selection(run *kernel.Run, g *graph.Graph, nodes, edges *kernel.Set) *graph.Graph {
+	if g = g.WithNodes(g.Nodes(run).Select(run, nodes)); g.Edges() == nil {
+		return g
+	}
+	return g.WithEdges(g.Edges().Select(run, edges))
 }
 
 // outlines holds those of each part of a Cypher query that reads the input.

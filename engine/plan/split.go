@@ -99,19 +99,22 @@ func obstacleTo(operator Operator, keys graph.Keys) *diag.Error {
 		return nil
 	case *pattern:
 		if operator.hasConditions() {
-			return notReducible(operator.at, "a mark keeps every row, and its same-path conditions need one engine")
+			return notReducible(operator.at, "a mark has same-path conditions before its final pattern")
 		}
 		return operator.readsOtherRows(keys.Node)
 	case *mark:
 		if operator.hasLet() {
 			return notReducible(operator.namePos, "a mark's pattern holds a let or a ref").Suggest("Write the pattern as one chain")
 		}
-		for _, inner := range append(lineageOf(Execution{}, operator.before), operator.pattern) {
+		for _, inner := range lineageOf(Execution{}, operator.before) {
 			if obstacle := obstacleTo(inner, keys); obstacle != nil {
 				return obstacle
 			}
 		}
-		return nil
+		if operator.pattern.hasConditions() {
+			return operator.pattern.readsOtherRows("")
+		}
+		return operator.pattern.readsOtherRows(keys.Node)
 	case safelisted:
 		spread := operator.Spread()
 		if !spread.OnShards {

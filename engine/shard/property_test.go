@@ -131,7 +131,8 @@ func (d *dice) pattern() (steps string, names []string) {
 }
 
 func (d *dice) call() string {
-	steps, _ := d.pattern()
+	steps, names := d.pattern()
+	steps += d.maybe(3, ", n(query='id "+pick(d, "==", "<", "!=")+" @"+names[0]+".id')")
 	ids := "[" + d.id() + ", " + d.id() + ", " + d.id() + ", " + d.id() + "]"
 	chosen := pick(d, ids, "{'id': "+ids+"}")
 	if !d.plain && d.oneIn(2) {
@@ -143,6 +144,7 @@ func (d *dice) call() string {
 		call("filter_nodes_by_dict", "'filter_dict': "+pick(d, d.nodeFilter(), d.nodeFilter(), "{'id': duplicated()}")),
 		call("filter_edges_by_dict", "'filter_dict': {'w': gt(0)}"), call(pick(d, "prune_self_edges", "materialize_nodes"), ""),
 		call(pick(d, "keep_nodes", "drop_nodes"), "'nodes': "+chosen),
+		call("mark", "'name': '"+d.name()+"', 'gfql': ["+steps+"]"),
 		call("hop", "'nodes': "+ids+", 'hops': 2, 'direction': 'undirected', 'return_as_wave_front': "+pick(d, "True", "False")),
 		call("mark", fmt.Sprintf("'name': '%s', 'scope': '%s', 'gfql': [%s%s%s]", d.name(), pick(d, "last", "all"),
 			d.maybe(3, call(pick(d, "get_degrees", "prune_self_edges"), "")+", "), steps, d.maybe(3, ", "+d.edge()))))

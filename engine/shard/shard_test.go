@@ -67,14 +67,14 @@ func TestCyclesAreFoundAcrossShards(t *testing.T) {
 func TestWhatCannotBeReducedIsRefused(t *testing.T) {
 	shards := diag.Must(load(t, ring(9), 2))
 	for text, cause := range map[string]string{
-		"[call('compute_igraph', {'alg': 'pagerank'})]":                               "compute_igraph pagerank needs the whole graph",
-		"[call('get_degrees'), call('get_topological_levels')]":                       "get_topological_levels needs the whole graph",
-		"[n({'v': duplicated()})]":                                                    "reads a whole column",
-		"[n(query='v > v.mean()'), e(), n()]":                                         "reads a whole column",
-		"[call('filter_edges_by_dict', {'filter_dict': {'d': duplicated()}})]":        "reads a whole column",
-		"[rows(), limit(1), n()]":                                                     "read the whole graph",
-		"CALL graphistry.igraph.pagerank()":                                           "the procedure graphistry.igraph.pagerank",
-		"[call('mark', {'name': 'm', 'gfql': [n(var='a'), e(), n(query='v>@a.v')]})]": "same-path conditions",
+		"[call('compute_igraph', {'alg': 'pagerank'})]":                        "compute_igraph pagerank needs the whole graph",
+		"[call('get_degrees'), call('get_topological_levels')]":                "get_topological_levels needs the whole graph",
+		"[n({'v': duplicated()})]":                                             "reads a whole column",
+		"[n(query='v > v.mean()'), e(), n()]":                                  "reads a whole column",
+		"[call('filter_edges_by_dict', {'filter_dict': {'d': duplicated()}})]": "reads a whole column",
+		"[rows(), limit(1), n()]":                                              "read the whole graph",
+		"CALL graphistry.igraph.pagerank()":                                    "the procedure graphistry.igraph.pagerank",
+		"[call('mark', {'name': 'm', 'gfql': [rows(), n()]})]":                 "holds rows or Cypher",
 	} {
 		_, err := shards.ask(t, diag.Must(engine.Prepare(text)), engine.ShardOptions{})
 		require.True(t, diag.NotReducible.Has(err), "%s: %v", text, err)
@@ -82,6 +82,9 @@ func TestWhatCannotBeReducedIsRefused(t *testing.T) {
 	}
 	_, err := shards.ask(t, diag.Must(engine.Prepare("[call('get_degrees')]")), engine.ShardOptions{Paths: true})
 	require.True(t, diag.NoPaths.Has(err))
+	mark := diag.Must(engine.Prepare("[call('mark', {'name': 'm', 'gfql': [n(var='a'), e(), n(query='v > @a.v')]})]"))
+	_, err = shards.ask(t, mark, engine.ShardOptions{Budget: 100})
+	require.True(t, diag.OverBudget.Has(err), err)
 }
 
 func TestIdsOfDifferentTypesMeet(t *testing.T) {

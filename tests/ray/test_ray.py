@@ -154,6 +154,7 @@ def test_random_cypher(graphs, whole, shards, seed):
 def test_results_are_graphs(graphs, whole, shards):
     def ask(g):
         marked = g.query([call("get_degrees")]).mark([n({"degree": gt(6)}), e_forward(), n()], "after_hub")
+        marked = marked.mark([n({"v": 3}, var="a"), e_undirected(hops=2), n(query="v > @a.v")], "above", scope="all")
         kept = marked.query([call("filter_edges_by_dict", {"filter_dict": {"w": gt(1)}})])
         return kept.query([n({"after_hub": True}), e_forward(to_fixed_point=True), n(var="end")])
 

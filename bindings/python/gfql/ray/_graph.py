@@ -113,12 +113,13 @@ class Graph:
     ) -> Graph:
         """As `gfql.Graph.query`. `threads` and `memory_limit` hold for each actor, and for what this process does."""
         chosen = (where, output, strict, track_vars, threads, device, timeout, memory_limit, optimize)
-        options, result = dict(zip(_graph._OPTIONS, chosen)), copy.copy(self)
+        options: dict[str, Any] = dict(zip(_graph._OPTIONS, chosen))
+        result = copy.copy(self)
         if self._finished is not None and self._whole:
             result._start(self._stage, options, cancel)
             result._finished, result._whole = self._finished.query(query, params, **options, cancel=cancel), True
             return result
-        request = _request(query, params, options)
+        request = self._request(query, params, options)
         result._start(self._cluster.stage(self._stage, request), options, cancel)
         job = result._job(cancel)
         steps = self._cluster.steps(job, self._stage, request)
@@ -130,6 +131,10 @@ class Graph:
             notes = notes + result._finished._warnings()
         _graph._warn(list({(note["reason"], note["message"]): note for note in notes}.values()))
         return result
+
+    def _request(self, query: AnyQuery, params: Params | None, options: dict[str, Any]) -> Request:
+        chosen = dumps({**options, "budget": self._cluster.settings.budget}).encode()
+        return Request(prepare(query).text, None if params is None else dumps(params).encode(), chosen)
 
     def _job(self, cancel: CancelToken | None) -> Job:
         if cancel is not None and not isinstance(cancel, CancelToken):
@@ -168,7 +173,7 @@ class Graph:
         if self._finished is not None and self._whole:
             return self._finished.explain(query, params, **options)
         job = Job(Traffic(), cancel=options.pop("cancel", None))
-        steps = self._cluster.steps(job, self._stage, _request(query, params, options))["steps"]
+        steps = self._cluster.steps(job, self._stage, self._request(query, params, options))["steps"]
         return "".join(f"{step['on']:8}{line}\n" for step in steps for line in step["text"].splitlines())
 
     def validate(self, query: AnyQuery, params: Params | None = None, **options: Any) -> None:
@@ -245,10 +250,6 @@ class Graph:
 
     def __repr__(self) -> str:
         return repr(self._finished) if self._whole else f"<gfql.ray.Graph on {len(self._cluster.actors)} shards>"
-
-
-def _request(query: AnyQuery, params: Params | None, options: dict[str, Any]) -> Request:
-    return Request(prepare(query).text, None if params is None else dumps(params).encode(), dumps(options).encode())
 
 
 def _checked(name: str, number: Any, least: int, most: float = float("inf"), whole: bool = True) -> float:
