@@ -33,6 +33,7 @@ func codesIn(t *testing.T, pattern string, once bool, globs ...string) map[strin
 func TestTheReferenceListsEachReasonOnce(t *testing.T) {
 	const pair = `"(E\d{3})",\s*"([a-z-]+)"`
 	require.NotEmpty(t, codesIn(t, pair, true, "*.go"))
-	raised := codesIn(t, pair, false, "*.go", "../../capi/*.c", "../../bindings/python/gfql/*.py", "../../bindings/rust/src/*.rs")
+	raised := codesIn(t, pair, false, "*.go", "../../capi/*.c",
+		"../../bindings/python/gfql/*.py", "../../bindings/python/gfql/*/*.py", "../../bindings/rust/src/*.rs")
 	assert.Equal(t, raised, codesIn(t, "(?m)^\\| (E\\d{3}) \\| `([a-z-]+)` \\|", true, "../../docs/errors.md"))
 }

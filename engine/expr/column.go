@@ -15,7 +15,7 @@ import (
 
 // ColumnOf returns values, none of them a node, edge or path, as Vector.Column does.
 func ColumnOf(run *kernel.Run, name string, values []value.Value) *frame.Column {
-	return (&Vector{n: len(values), kind: joinKinds(values), form: boxedForm, boxed: values}).Column(run, name, nil)
+	return (&Vector{n: len(values), kind: joinKinds(run, values), form: boxedForm, boxed: values}).Column(run, name, nil)
 }
 
 // Column returns v as a column of a result. Rows of a column keep its type and are gathered only
@@ -83,7 +83,7 @@ func (b builder) json(name string, values []value.Value) *frame.Column {
 // native returns values in an Arrow type of their own, or nil if that would lose something.
 // kind says what they would be if all are null.
 func (b builder) native(name string, kind value.Kind, values []value.Value, depth int) *frame.Column {
-	if found := joinKinds(values); found != value.NullKind {
+	if found := joinKinds(run, values); found != value.NullKind {
 		kind = found
 	} else if kind == value.AnyKind || kind == value.MapKind {
 		kind = found

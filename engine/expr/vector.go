@@ -96,7 +96,7 @@ func elements(kind value.Kind, rows []uint32) *Vector {
 
 // OfValues returns boxed values, unboxed if they are all integers, floats, booleans, nodes or edges.
 func OfValues(run *kernel.Run, values []value.Value) *Vector {
-	kind, n := joinKinds(values), len(values)
+	kind, n := joinKinds(run, values), len(values)
 	switch kind {
 	case value.NullKind:
 		return Constant(nil, n)
@@ -120,9 +120,10 @@ func OfValues(run *kernel.Run, values []value.Value) *Vector {
 	return &Vector{n: n, kind: kind, form: boxedForm, boxed: values, owned: kernel.SizeOf[value.Value](n)}
 }
 
-func joinKinds(values []value.Value) value.Kind {
+func joinKinds(run *kernel.Run, values []value.Value) value.Kind {
 	kind := value.NullKind
 	for i := 0; i < len(values) && kind != value.AnyKind; i++ {
+		pollAt(run, i)
 		kind = kind.Join(value.KindOf(values[i]))
 	}
 	return kind
@@ -142,7 +143,7 @@ func rowOf(v value.Value) uint32 {
 func unbox[T any](run *kernel.Run, values []value.Value) (unboxed []T, valid kernel.Bitmap, ok bool) {
 	unboxed = temporary[T](run, len(values))
 	for i, v := range values {
-		if v == nil {
+		if pollAt(run, i); v == nil {
 			valid = withNull(valid, len(values), i)
 		} else if unboxed[i], ok = v.(T); !ok {
 			return nil, nil, false

@@ -229,7 +229,8 @@ func (t *wordTable) grow(run *kernel.Run, what string) {
 	old, size := t.slots, max(32, 4*len(t.slots))
 	t.slots, t.shift, t.seed = kernel.Make[wordSlot](run, size, what), uint(64-bits.TrailingZeros(uint(size))), rand.Uint64()|1
 	for i, slot := range old {
-		if i%kernel.MorselRows == 0 {
+		// Often, since at first each write faults in a page of its own.
+		if i%64 == 0 {
 			run.Poll()
 		}
 		if slot.number != 0 {

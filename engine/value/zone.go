@@ -12,6 +12,8 @@ import (
 // MaxOffsetSeconds bounds an offset from UTC, as ISO 8601 does.
 const MaxOffsetSeconds = 18 * 3600
 
+const longestZoneName = 255
+
 var namedZones sync.Map // string to *time.Location
 
 // ParseZone reads a zone name such as "Europe/Stockholm", or an offset such as "Z" or "+05:30".
@@ -28,7 +30,7 @@ func ParseZone(text string) (*time.Location, error) {
 		return zone.(*time.Location), nil
 	}
 	// The database is a directory, so only canonical spellings may reach it and the cache.
-	if text != "Local" && text != "localtime" && !strings.Contains(text, ".") && !strings.Contains(text, "//") {
+	if len(text) <= longestZoneName && text != "Local" && text != "localtime" && !strings.Contains(text, ".") && !strings.Contains(text, "//") {
 		if zone, err := time.LoadLocation(strings.Clone(text)); err == nil {
 			namedZones.Store(zone.String(), zone)
 			return zone, nil

@@ -110,6 +110,7 @@ TOO_LARGE = {
     "classes of a regex": Case("RETURN 'a' =~ '" + r"\\w" * 501 + "'"),
     "ranges of a regex": Case(f"RETURN 'a' =~ '(?i){'[b-😀]' * 5000}'"),
     "backtracking": Case(f"RETURN '{'a' * 40}b!' =~ '(?=a)(a|aa|a+)+\\\\1b'"),
+    "text to backtrack in": Case(doubled(24) + "RETURN s =~ '(?=a)a'"),
     "rows": Case("n()", lambda: nulls(1 << 31)),
     "rings": Case("call('ring_continuous_layout', {'ring_col': 'v', 'v_step': 1e-9})"),
     "nodes for Graphviz": Case("call('layout_graphviz')", line),

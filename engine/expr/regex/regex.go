@@ -43,6 +43,8 @@ const (
 	MaxDepth = 200
 	// MaxBacktracking bounds the time to match one text by backtracking.
 	MaxBacktracking = 50 * time.Millisecond
+	// MaxBacktracked bounds that text, which the engine decodes whole before it starts its clock.
+	MaxBacktracked = 8 << 20
 
 	// A text gets several tries, since a busy machine may take the processor away during one.
 	tries = 4
@@ -128,6 +130,10 @@ func (re *Regex) Count(run *kernel.Run, text string) (count int) {
 }
 
 func backtrack[T any](run *kernel.Run, re *Regex, text string, search func(*regexp2.Regexp) (T, error)) T {
+	if len(text) > MaxBacktracked {
+		diag.Abort(diag.LimitExceeded.New("the regular expression %s backtracks, so it takes texts of at most %d bytes, not %d",
+			value.Quote(re.source), MaxBacktracked, len(text)).Suggest("Do without look-around and back-references"))
+	}
 	run.Admit(utf8.UTFMax*int64(len(text)), "matching a regular expression")
 	engine, err := re.backtracker()
 	for try := 0; engine != nil && try < tries && (err == nil || errors.Is(err, regexp2.ErrMatchTimeout)); try++ {
