@@ -130,6 +130,16 @@ func TestConditionsCompareEveryKindOfValue(t *testing.T) {
 	}
 }
 
+func TestConditionsCompareAColumnWithItself(t *testing.T) {
+	for _, x := range []col{{"x", float, `1.5, "NaN", 2, 1.5, null, 0`}, {"x", text, `"p", null, "q", "p", null, ""`}} {
+		g := graphOf(t, ends("am bm mc md me"), words("id", "a b c d e m"), x)
+		for op, want := range map[string]string{"<": "am mc", "==": "am md", "!=": "am mc", ">=": "am md"} {
+			result := ask(t, g, fmt.Sprintf("[n(var='p'), e_forward(), e_forward(), n(var='q')], where=[compare(p.x, '%s', q.x)]", op))
+			assert.Equal(t, want, show(read(t, result, engine.Edges), "s", "d"), "%s %s", x.dataType, op)
+		}
+	}
+}
+
 // The graph of the specification's prototype: of its paths a-d-f, b-e-f and c-d-f, two end on an equal x.
 func prototype(t *testing.T) *engine.Graph {
 	return graphOf(t, ends("ad be cd df ef"), words("id", "a b c d e f"),

@@ -30,22 +30,19 @@ type keys struct {
 // no order that keys can follow. The keys of an equality fit 32 bits.
 func comparisonKeys(run *kernel.Run, c *Comparison, candidates [2]*kernel.Set) []*keys {
 	sides := [2]*Operand{&c.Left, &c.Right}
-	equality := c.Op == syntax.Eq
-	if stored := storedKeys(run, sides, candidates); stored != nil && !equality {
-		return stored
+	if whole := columnKeys(run, c, candidates); whole != nil {
+		return whole
 	}
 	var rows [2][]uint32
 	for i := range sides {
 		rows[i] = run.List(candidates[i])
 	}
-	listed, ok := sharedCodeKeys(run, c, rows)
+	arrays := [2]*frame.Array{evaluate(run, sides[0], rows[0]), evaluate(run, sides[1], rows[1])}
+	listed, ok := numericKeys(run, arrays)
 	if !ok {
-		arrays := [2]*frame.Array{evaluate(run, sides[0], rows[0]), evaluate(run, sides[1], rows[1])}
-		if listed, ok = numericKeys(run, arrays); ok && equality {
-			densify(run, listed)
-		} else if !ok {
-			listed, ok = rankKeys(run, [2]*frame.Codes{frame.Encode(run, arrays[0]), frame.Encode(run, arrays[1])})
-		}
+		listed, ok = rankKeys(run, [2]*frame.Codes{frame.Encode(run, arrays[0]), frame.Encode(run, arrays[1])})
+	} else if c.Op == syntax.Eq {
+		densify(run, listed)
 	}
 	if !ok {
 		return nil
@@ -81,22 +78,45 @@ func scatter(run *kernel.Run, slot Slot, candidates *kernel.Set, rows []uint32, 
 	return scattered
 }
 
-// storedKeys returns columns themselves as keys, if they are 64-bit integers or times of one type.
-func storedKeys(run *kernel.Run, sides [2]*Operand, candidates [2]*kernel.Set) []*keys {
-	stored := make([]*keys, len(sides))
-	for i, side := range sides {
-		column := side.Terms[0].Column
-		if side.Program != nil || !isSigned(column.Field.Type) || frame.Width(column.Field.Type) != 8 ||
-			!arrow.TypeEqual(column.Field.Type, sides[0].Terms[0].Column.Field.Type) {
-			return nil
-		}
-		array := column.Array(run)
-		if array.Valid.Bytes != nil {
-			return nil
-		}
-		stored[i] = &keys{slot: side.Terms[0].Slot, of: frame.Values[int64](array), valued: candidates[i]}
+// Keys are made for a whole column once its candidates are this share of its rows.
+const wholeColumnOneIn = 8
+
+// columnKeys returns keys that need no list of the candidates, for a column compared with itself:
+// its own cells if they are 64-bit integers, or else one pass over it. It returns nil if there are none.
+func columnKeys(run *kernel.Run, c *Comparison, candidates [2]*kernel.Set) []*keys {
+	column := c.Left.Terms[0].Column
+	if c.Left.Program != nil || c.Right.Program != nil || column != c.Right.Terms[0].Column {
+		return nil
 	}
-	return stored
+	var whole listedKeys
+	many := (candidates[0].Count()+candidates[1].Count())*wholeColumnOneIn >= column.Len()
+	switch dataType := column.Field.Type; {
+	case c.Op != syntax.Eq && isSigned(dataType) && frame.Width(dataType) == 8 && column.Array(run).Valid.Bytes == nil:
+		whole.keys = frame.Values[int64](column.Array(run))
+	case !many:
+		return nil
+	case c.Op != syntax.Eq && dataType.ID() == arrow.FLOAT64:
+		whole = newListedKeys(run, column.Len())
+		fillNumericKeys(column.Array(run), whole, true)
+	case (c.Op == syntax.Eq || c.Op == syntax.Ne) && expr.KindOfField(column.Field) == value.StringKind:
+		codes := column.Codes(run)
+		whole = newListedKeys(run, column.Len())
+		for row, code := range codes.Rows {
+			whole.keys[row] = int64(code)
+		}
+		kernel.InRange(whole.nulls, codes.Rows, codes.Null, codes.Null)
+	default:
+		return nil
+	}
+	both := make([]*keys, 2)
+	for i, slot := range [...]Slot{c.Left.Terms[0].Slot, c.Right.Terms[0].Slot} {
+		both[i] = &keys{slot: slot, of: whole.keys, valued: candidates[i]}
+		if whole.nulls.Count() > 0 {
+			both[i].valued = run.Copy(candidates[i], column.Len())
+			both[i].valued.Bits.AndNot(whole.nulls)
+		}
+	}
+	return both
 }
 
 func isSigned(dataType arrow.DataType) bool {
@@ -106,30 +126,6 @@ func isSigned(dataType arrow.DataType) bool {
 	default:
 		return arrow.IsSignedInteger(id)
 	}
-}
-
-// A column's encoding is built for a condition once its candidates are this share of its rows.
-const encodeOneIn = 8
-
-// sharedCodeKeys returns a text column's own codes, if it is tested for equality with itself.
-func sharedCodeKeys(run *kernel.Run, c *Comparison, rows [2][]uint32) (listed [2]listedKeys, ok bool) {
-	column := c.Left.Terms[0].Column
-	if c.Left.Program != nil || c.Right.Program != nil || column != c.Right.Terms[0].Column ||
-		c.Op != syntax.Eq && c.Op != syntax.Ne || expr.KindOfField(column.Field) != value.StringKind ||
-		column.PeekCodes() == nil && (len(rows[0])+len(rows[1]))*encodeOneIn < column.Len() {
-		return listed, false
-	}
-	codes := column.Codes(run)
-	for side := range listed {
-		listed[side] = newListedKeys(run, len(rows[side]))
-		for i, row := range rows[side] {
-			code := codes.Rows[row]
-			if listed[side].keys[i] = int64(code); code == codes.Null {
-				listed[side].nulls.Set(uint32(i))
-			}
-		}
-	}
-	return listed, true
 }
 
 // evaluate returns an operand's value for each of some elements.
