@@ -83,7 +83,7 @@ func (b builder) json(name string, values []value.Value) *frame.Column {
 // native returns values in an Arrow type of their own, or nil if that would lose something.
 // kind says what they would be if all are null.
 func (b builder) native(name string, kind value.Kind, values []value.Value, depth int) *frame.Column {
-	if found := joinKinds(run, values); found != value.NullKind {
+	if found := joinKinds(b.run, values); found != value.NullKind {
 		kind = found
 	} else if kind == value.AnyKind || kind == value.MapKind {
 		kind = found
