@@ -95,7 +95,8 @@ def call_cancellable(
             set_wakeup_fd(displaced)
         if not status:
             return
-        failure = error.take()
         if status != CANCELLED or cancel is not None or not repeatable or not token._cancelled:
-            raise failure
+            # Held in a local, the exception would form a cycle with this frame, and keep the graph alive.
+            raise error.take()
+        error.take()
     call(function, *inputs, cancel and cancel._handle, *outputs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import itertools
 import threading
@@ -113,6 +114,7 @@ class Cluster:
         """Makes a stage if need be, and does some work on it. If an actor is lost, it does both again."""
         while not self._turn.acquire(timeout=_POLL_SECONDS):
             job.poll()
+        lost: RayError | None = None
         try:
             for restarts_left in range(self.settings.restarts, -1, -1):
                 if self._closed:
@@ -123,7 +125,7 @@ class Cluster:
                     return work()
                 except RayError as error:
                     if isinstance(error, RayTaskError) and not isinstance(error.cause, RayError):
-                        raise error.cause from None
+                        raise copy.copy(error.cause) from None  # the original would form a cycle with its wrapper
                     # Loading is a shuffle, so every actor has to read its slice again for the sake of one.
                     self._made.clear()
                     job.traffic.restarts += restarts_left > 0
@@ -131,6 +133,7 @@ class Cluster:
             message = f"a shard was lost, and {self.settings.restarts} restarts did not mend it: {lost}"
             raise GFQLError("E506", "shard-lost", message, "If actors run out of memory, use more shards") from lost
         finally:
+            lost = None  # its traceback holds this frame
             try:
                 self._tidy()
             finally:
