@@ -109,7 +109,11 @@ type sequence []Operator
 func (s sequence) Run(x Execution, state State) State {
 	for _, operator := range s {
 		x.Run.Poll()
+		hadRows := state.Rows != nil
 		state = operator.Run(x, state)
+		if hadRows && state.Rows == nil {
+			x.Run.Warn("rows-unused", "row operations leave the graph as it was, so the step that follows them does not see their rows")
+		}
 		// Each operator may make a view of every column, and the next may keep them all.
 		if width := state.Graph.Width(); width > unchargedWidth {
 			x.Run.Charge(int64(width)*viewBytes, "the columns of each step")

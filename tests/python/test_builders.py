@@ -130,3 +130,24 @@ def test_what_cannot_be_a_value_is_refused():
         with pytest.raises(GFQLError) as raised:
             matching([1], value)
         assert raised.value.reason == reason
+
+
+def test_arguments_are_taken_as_the_specification_writes_them(graph):
+    cells = ["a.c", "abc"]
+    assert matching(cells, gfql.contains(".", True, False)) == [0]
+    assert matching(cells, gfql.all_of([gfql.startswith(prefix="a"), gfql.endswith(suffix="bc")])) == [1]
+    assert gt(value=1) == gt(val=1) == gt(1)
+    words = gfql.Graph(nodes={"id": cells})
+    assert words.query("[n({'id': contains('.', True, False)})]").nodes["id"].to_pylist() == ["a.c"]
+
+    arguments = (None, 1, None, None, None, None, None, None, False, True, {"age": [30, 20]}, {"id": ["b", "d"]}, "e")
+    for query in [n({"id": "a"}), e_forward(*arguments)], f"[n({{'id': 'a'}}), e_forward{arguments}]":
+        assert graph.query(query).edges.select(["w", "e"]).to_pydict() == {"w": [1, 3], "e": [True, True]}
+
+
+def test_a_faulty_condition_has_a_position(graph):
+    with pytest.raises(GFQLError) as raised:
+        graph.query([n(var="one"), e_forward(), n(var="two")], where=[compare("one.age", "<", "twoo.age")])
+    assert (raised.value.reason, raised.value.suggestion) == ("unknown-variable", 'Did you mean "two"?')
+    assert raised.value.position is not None
+    assert "twoo.age" in raised.value.excerpt

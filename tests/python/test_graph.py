@@ -1,7 +1,10 @@
 """The methods of Graph, and their options."""
 
+import contextlib
+import gc
 import pickle
 import warnings
+import weakref
 
 import gfql
 import pyarrow as pa
@@ -180,3 +183,39 @@ def test_text_is_shown_as_text():
     assert "\x1b" not in repr(graph)
     assert "&lt;script&gt;" in graph._repr_html_()
     assert "<b>" not in graph._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "fail",
+    [
+        lambda g: g.query([n({"missing": 1})]),
+        lambda g: g.query("MATCH ("),
+        lambda g: g.explain([n({"missing": 1})]),
+        lambda g: g.validate([n({"missing": 1})]),
+        lambda g: g.mark([n()], "id"),
+        lambda g: g.paths(),
+        lambda g: g.query([n()], {"p": {(1, 2): 3}}),
+        lambda g: gfql.Graph(nodes={"id": [1, "a"]}),
+        lambda g: gfql.PatternGraph("(a"),
+        lambda g: gfql.PatternGraph("(a)", classifier=lambda pattern, shape: g),
+    ],
+)
+def test_an_error_keeps_no_graph_alive(fail):
+    graph = gfql.Graph({"src": [1], "dst": [2]})
+    alive = weakref.ref(graph)
+    gc.disable()
+    try:
+        with contextlib.suppress(GFQLError):
+            fail(graph)
+            pytest.fail("nothing was raised")
+        del graph
+        assert alive() is None
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize("step", [n(), gfql.call("get_degrees")])
+def test_a_step_that_drops_rows_warns(graph, step):
+    with pytest.warns(GFQLWarning) as caught:
+        result = graph.query([gfql.rows(), gfql.limit(1), step])
+    assert ([warning.message.reason for warning in caught], ids(result), result.rows) == (["rows-unused"], "abcd", None)

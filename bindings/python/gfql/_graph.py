@@ -93,6 +93,8 @@ class Graph:
         `timeout` is in seconds and `memory_limit` in bytes. They, `threads` and `cancel` also govern the gathering
         of the result's tables and paths, which happens when those are first asked for.
         """
+        if where and isinstance(where, list) and isinstance(query, list):
+            query, where = _steps.chain(query, where), None  # inside the query, a faulty condition has a position
         chosen = (where, output, strict, track_vars, threads, device, timeout, memory_limit, optimize)
         options = None if chosen == _DEFAULTS else dumps(dict(zip(_OPTIONS, chosen))).encode()
         result = self._run(query, params, options, cancel)

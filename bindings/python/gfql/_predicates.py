@@ -2,37 +2,61 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Literal
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, ParamSpec
 
 from ._wire import Wire, wire
 
+_P = ParamSpec("_P")
 
+
+def _also(alias: str, parameter: str) -> Callable[[Callable[_P, Wire]], Callable[_P, Wire]]:
+    """Accepts the specification's name for a parameter that pygraphistry and the wire call something else."""
+
+    def decorate(builder: Callable[_P, Wire]) -> Callable[_P, Wire]:
+        @functools.wraps(builder)
+        def build(*args: _P.args, **kwargs: _P.kwargs) -> Wire:
+            if alias in kwargs and parameter not in kwargs:
+                kwargs[parameter] = kwargs.pop(alias)
+            return builder(*args, **kwargs)
+
+        return build
+
+    return decorate
+
+
+@_also("value", "val")
 def gt(val: Any) -> Wire:
     """Greater than `val`."""
     return wire("GT", val=val)
 
 
+@_also("value", "val")
 def lt(val: Any) -> Wire:
     """Less than `val`."""
     return wire("LT", val=val)
 
 
+@_also("value", "val")
 def ge(val: Any) -> Wire:
     """At least `val`."""
     return wire("GE", val=val)
 
 
+@_also("value", "val")
 def le(val: Any) -> Wire:
     """At most `val`."""
     return wire("LE", val=val)
 
 
+@_also("value", "val")
 def eq(val: Any) -> Wire:
     """Equal to `val`."""
     return wire("EQ", val=val)
 
 
+@_also("value", "val")
 def ne(val: Any) -> Wire:
     """Neither null nor equal to `val`."""
     return wire("NE", val=val)
@@ -63,9 +87,10 @@ def contains_all(options: Iterable[Any]) -> Wire:
     return wire("ContainsAll", options=options)
 
 
-def all_of(*predicates: Wire) -> Wire:
-    """Passes every one of `predicates`."""
-    return wire("AllOf", predicates=predicates)
+def all_of(*predicates: Wire | list[Wire]) -> Wire:
+    """Passes every one of `predicates`, which are given one by one or in a list."""
+    listed = len(predicates) == 1 and isinstance(predicates[0], list)
+    return wire("AllOf", predicates=predicates[0] if listed else predicates)
 
 
 def duplicated(keep: Literal["first", "last", False] = "first") -> Wire:
@@ -73,7 +98,7 @@ def duplicated(keep: Literal["first", "last", False] = "first") -> Wire:
     return wire("Duplicated", keep=keep)
 
 
-def contains(pat: str, case: bool = True, flags: int = 0, na: bool | None = None, regex: bool = True) -> Wire:
+def contains(pat: str, case: bool = True, regex: bool = True, flags: int = 0, na: bool | None = None) -> Wire:
     """Text in which `pat` is found. `flags` are those of the `re` module; `na` is the answer for null."""
     return wire("Contains", pat=pat, case=case, flags=flags, na=na, regex=regex)
 
@@ -88,11 +113,13 @@ def fullmatch(pat: str, case: bool = True, flags: int = 0, na: bool | None = Non
     return wire("Fullmatch", pat=pat, case=case, flags=flags, na=na)
 
 
+@_also("prefix", "pat")
 def startswith(pat: str | tuple[str, ...], case: bool = True, na: bool | None = None) -> Wire:
     """Text that starts with `pat`, or with one of several."""
     return wire("Startswith", pat=pat, case=case, na=na)
 
 
+@_also("suffix", "pat")
 def endswith(pat: str | tuple[str, ...], case: bool = True, na: bool | None = None) -> Wire:
     """Text that ends with `pat`, or with one of several."""
     return wire("Endswith", pat=pat, case=case, na=na)

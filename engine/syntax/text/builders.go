@@ -24,9 +24,9 @@ type builder struct {
 	finish func(r *reader, args document.Node) document.Node
 }
 
-// edgeParameters are in pygraphistry's order, for those who give them by position.
+// edgeParameters are in the specification's order, for those who give them by position.
 const edgeParameters = "edge_match hops min_hops max_hops output_min_hops output_max_hops label_node_hops " +
-	"label_edge_hops label_seeds source_node_match destination_node_match to_fixed_point name " +
+	"label_edge_hops label_seeds to_fixed_point source_node_match destination_node_match name " +
 	"source_node_query destination_node_query edge_query var include_zero_hop_seed"
 
 func typed(kind string, required int, parameters string) builder {
@@ -123,7 +123,7 @@ var builders = sync.OnceValue(func() map[string]builder {
 		"notnull":      typed("NotNull", 0, ""),
 		"isna":         typed("IsNA", 0, ""),
 		"notna":        typed("NotNA", 0, ""),
-		"contains":     typed("Contains", 1, "pat case flags na regex"),
+		"contains":     typed("Contains", 1, "pat case regex flags na"),
 		"match":        typed("Match", 1, "pat case flags na"),
 		"fullmatch":    typed("Fullmatch", 1, "pat case flags na"),
 		"startswith":   typed("Startswith", 1, "pat case na"),
