@@ -341,3 +341,9 @@ def test_writing_to_a_result_changes_nothing_else(query):
     result = g.gfql(query, **HERE)
     result._nodes.loc[0, "age"] = 0
     assert g._nodes["age"][0] == g.gfql(query, **HERE)._nodes["age"][0] == 30
+
+
+def test_a_graph_takes_pygraphistry_conditions(graph):
+    steps = [graphistry.n(name="a"), graphistry.e_forward(), graphistry.n(name="b")]
+    older = graphistry.compare(graphistry.col("a", "age"), "<", graphistry.col("b", "age"))
+    assert graph.query(steps, where=[older]).edges["w"].to_pylist() == [2]

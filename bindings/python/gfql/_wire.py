@@ -72,6 +72,10 @@ def _simpler(value: Any) -> Any:
         return float(value)
     if isinstance(value, Mapping):
         return dict(value)
+    # Of pygraphistry's query objects, only its same-path conditions lack a to_json.
+    same_path = sys.modules.get("graphistry.compute.gfql.same_path_types")
+    if same_path is not None and isinstance(value, same_path.WhereComparison):
+        return same_path.where_to_json([value])[0]
     # Arrow scalars and arrays, pandas and polars series, then pygraphistry's own query objects.
     for method in ("as_py", "to_pylist", "to_list", "tolist", "to_json"):
         if hasattr(value, method) and not hasattr(value, "columns") and not isinstance(value, type):
