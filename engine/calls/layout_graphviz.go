@@ -171,7 +171,7 @@ func (c *invocation) attributeColumns(table *graph.Table, attributes string, key
 func eachAttribute(run *kernel.Run, column *frame.Column, visit func(row int, attribute graphviz.Attribute)) {
 	array := column.Array(run)
 	for row := range array.Len {
-		pollRow(run, row)
+		run.PollAt(row)
 		if cell := expr.Cell(array, row); cell != nil && !value.IsNaN(cell) {
 			visit(row, graphviz.Attribute{Name: column.Field.Name, Value: cellText(cell)})
 		}

@@ -188,7 +188,7 @@ func runModularityWeighted(c *invocation) *graph.Graph {
 	weights, same := kernel.Make[float64](run, rows, "weights"), kernel.Bitmap(kernel.Make[uint64](run, kernel.Words(rows), "weights"))
 	within, across := c.number("same_community_weight"), c.number("cross_community_weight")
 	for row := range weights {
-		pollRow(run, row)
+		run.PollAt(row)
 		edge := uint32(row)
 		if net.edgeOfRow != nil {
 			edge = net.edgeOfRow[row]

@@ -60,7 +60,7 @@ func axisRing(label string, radius float64) value.Value {
 func (c *invocation) placeOnRings(radii []float64, axis value.List) *graph.Graph {
 	points := kernel.Make[layout.Point](c.run, len(radii), positions)
 	for row, radius := range radii {
-		pollRow(c.run, row)
+		c.run.PollAt(row)
 		points[row] = layout.Polar(radius, float64(row))
 	}
 	g := c.placeRows(points, finiteColumn(c.run, "r", radii))

@@ -187,7 +187,7 @@ func runTree(c *invocation) *graph.Graph {
 	points := layered.Place(run, shape)
 	box, width, height, turn := layout.Bounds(points), c.number("width"), c.number("height"), c.number("rotate")
 	for i, p := range points {
-		pollRow(run, i)
+		run.PollAt(i)
 		points[i] = layout.Point{X: p.X / max(box.Width, 1e-9) * width, Y: (box.Height - p.Y) * height}.Rotated(turn)
 	}
 	xs, ys := pointColumns(run, x, y, points)
@@ -209,7 +209,7 @@ func mercatorCall() *spec {
 			}
 			points := c.pointsIn(c.boundOr("point_longitude", "longitude"), c.boundOr("point_latitude", "latitude"))
 			for i, degrees := range points {
-				pollRow(c.run, i)
+				c.run.PollAt(i)
 				points[i] = layout.Mercator(degrees.Y, degrees.X, radius)
 			}
 			return c.placeRows(points)

@@ -46,7 +46,7 @@ func layoutSeedParam(name string) param {
 func (n *network) shape(run *kernel.Run) layout.Graph {
 	edges := kernel.Make[layout.Edge](run, n.Edges(), "the edges of a layout")[:0]
 	for i, from := range n.Sources {
-		pollRow(run, i)
+		run.PollAt(i)
 		edge := layout.Edge{From: from, To: n.Targets[i], Weight: 1}
 		if n.Weights != nil {
 			edge.Weight = n.Weights[i]
@@ -56,12 +56,6 @@ func (n *network) shape(run *kernel.Run) layout.Graph {
 		}
 	}
 	return layout.Graph{Nodes: n.Nodes, Edges: edges}
-}
-
-func pollRow(run *kernel.Run, row int) {
-	if row%1024 == 0 {
-		run.Poll()
-	}
 }
 
 // placeNodes is placeRows for a point for each node of a network. All must be finite.
@@ -118,7 +112,7 @@ func viewed(g *graph.Graph, setting string, v value.Value) *graph.Graph {
 func pointColumns(run *kernel.Run, x, y string, points []layout.Point) (xColumn, yColumn *frame.Column) {
 	xs, ys := kernel.Make[float64](run, len(points), positions), kernel.Make[float64](run, len(points), positions)
 	for i, p := range points {
-		pollRow(run, i)
+		run.PollAt(i)
 		if xs[i], ys[i] = p.X, p.Y; !p.IsFinite() {
 			xs[i], ys[i] = math.NaN(), math.NaN()
 		}

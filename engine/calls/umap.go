@@ -135,7 +135,7 @@ func (c *invocation) withSimilarityEdges(g *graph.Graph, similar embed.Similarit
 	sources, targets := kernel.Make[uint32](c.run, len(similar.Links), what)[:0], kernel.Make[uint32](c.run, len(similar.Links), what)[:0]
 	weights := kernel.Make[float64](c.run, len(similar.Links), what)[:0]
 	for row := range nodes.Len {
-		pollRow(c.run, row)
+		c.run.PollAt(row)
 		for _, link := range similar.Of(row) {
 			if float64(link.Weight) >= least {
 				sources, targets, weights = append(sources, uint32(row)), append(targets, link.Row), append(weights, float64(link.Weight))

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -94,7 +95,7 @@ func (c compiler) cast(n *node, kind value.Kind) *node {
 func castValue(v value.Value, kind value.Kind) value.Value {
 	switch v := asUTC(v).(type) {
 	case bool:
-		return int64(bit(v))
+		return int64(kernel.BitOf(v))
 	case value.Date:
 		if kind == value.DateTimeKind {
 			return v.At(0).In(time.UTC)

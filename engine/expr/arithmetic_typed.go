@@ -41,7 +41,7 @@ func (o operator) typed(ev *evaluation, n int, a, b *Vector) *Vector {
 	}
 	f := o.onFloats()
 	for i := range results {
-		pollAt(ev.run, i)
+		ev.run.PollAt(i)
 		results[i] = f(x.at(i), y.at(i))
 	}
 	return OfFloats(results, bothValid(x.valid, y.valid))

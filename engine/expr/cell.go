@@ -294,7 +294,7 @@ func listReader(run *kernel.Run, array *frame.Array, item cellReader) cellReader
 		run.Admit(int64(hi-lo)*value.BoxBytes, whatGrows)
 		items := make(value.List, hi-lo)
 		for i := range items {
-			pollAt(run, i)
+			run.PollAt(i)
 			items[i] = item(lo + i)
 		}
 		if !isMap {

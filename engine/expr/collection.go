@@ -139,7 +139,7 @@ func rangeOf(ev *evaluation, args []value.Value) value.Value {
 	n := int(min(steps, math.MaxInt-1)) + 1
 	list := ev.newList(n, "the list that range makes")
 	for i := range n {
-		pollAt(ev.run, i)
+		ev.run.PollAt(i)
 		list = append(list, first+int64(i)*step)
 	}
 	return list
@@ -150,7 +150,7 @@ func reverse(ev *evaluation, args []value.Value) value.Value {
 		ev.run.Admit(2*int64(len(text)), whatText)
 		reversed := make([]byte, len(text))
 		for at := 0; at < len(text); {
-			pollAt(ev.run, at>>2)
+			ev.run.PollAt(at >> 2)
 			_, size := utf8.DecodeRuneInString(text[at:])
 			at += copy(reversed[len(text)-at-size:], text[at:at+size])
 		}

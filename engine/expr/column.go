@@ -68,7 +68,7 @@ func (b builder) json(name string, values []value.Value) *frame.Column {
 	texts := frame.NewStringBuilder(b.run, len(values))
 	expand := func(v value.Value) value.Map { return b.graph.expand(b.run, v) }
 	for i, v := range values {
-		if pollAt(b.run, i); v == nil {
+		if b.run.PollAt(i); v == nil {
 			texts.AppendNull()
 			continue
 		}
@@ -121,7 +121,7 @@ func fixed[T any](b builder, dataType arrow.DataType, values []value.Value, conv
 	cells := kernel.Make[T](b.run, len(values), whatResult)
 	for i, v := range values {
 		ok := true
-		if pollAt(b.run, i); v != nil {
+		if b.run.PollAt(i); v != nil {
 			cells[i], ok = convert(v)
 		}
 		if !ok {
@@ -174,7 +174,7 @@ func (b builder) scalars(kind value.Kind, values []value.Value) *frame.Array {
 func (b builder) texts(values []value.Value) *frame.StringBuilder {
 	texts := frame.NewStringBuilder(b.run, len(values))
 	for i, v := range values {
-		switch pollAt(b.run, i); v := v.(type) {
+		switch b.run.PollAt(i); v := v.(type) {
 		case string:
 			texts.Append(v)
 		case value.Bytes:

@@ -137,15 +137,15 @@ func compareTyped[T number](n int, op syntax.Op, a, b numbers[T]) truths {
 		switch i, first := min(n, w<<6+64)-1, w<<6; op {
 		case syntax.Lt:
 			for ; i >= first; i-- {
-				word = word<<1 | bit(x[i&xMask] < y[i&yMask])
+				word = word<<1 | kernel.BitOf(x[i&xMask] < y[i&yMask])
 			}
 		case syntax.Le:
 			for ; i >= first; i-- {
-				word = word<<1 | bit(x[i&xMask] <= y[i&yMask])
+				word = word<<1 | kernel.BitOf(x[i&xMask] <= y[i&yMask])
 			}
 		default:
 			for ; i >= first; i-- {
-				word = word<<1 | bit(x[i&xMask] == y[i&yMask])
+				word = word<<1 | kernel.BitOf(x[i&xMask] == y[i&yMask])
 			}
 		}
 		yes[w] = word
@@ -172,7 +172,7 @@ func equalsText(run *kernel.Run, v *Vector, wanted string) truths {
 		code, yes := codes.FindText(wanted), kernel.NewBitmap(v.n)
 		for i := range v.n {
 			if row := v.row(i); row != kernel.None {
-				yes[i>>6] |= bit(codes.Rows[row] == code) << (i & 63)
+				yes[i>>6] |= kernel.BitOf(codes.Rows[row] == code) << (i & 63)
 			}
 		}
 		return truthsWhere(v.n, yes, v.Valid(run))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -50,7 +51,7 @@ func conversion(define definer, name string, result value.Kind, accepted Kinds, 
 	define.scalar(name+"list", takes(value.ListKind, lists), func(ev *evaluation, args []value.Value) value.Value {
 		converted := ev.newList(len(args[0].(value.List)), whatGrows)
 		for i, item := range args[0].(value.List) {
-			pollAt(ev.run, i)
+			ev.run.PollAt(i)
 			converted = append(converted, orNull(item))
 		}
 		return converted
@@ -80,7 +81,7 @@ func toInteger(v value.Value) value.Value {
 	case int64, uint64:
 		return v
 	case bool:
-		return int64(bit(v))
+		return int64(kernel.BitOf(v))
 	case value.Decimal:
 		return toInteger(string(v))
 	case string:

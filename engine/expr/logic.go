@@ -38,8 +38,8 @@ func truthsOf(run *kernel.Run, n int, test func(i int) value.Truth) truths {
 			run.Poll()
 		}
 		truth := test(i)
-		t.yes[i>>6] |= bit(truth == value.True) << (i & 63)
-		t.no[i>>6] |= bit(truth == value.False) << (i & 63)
+		t.yes[i>>6] |= kernel.BitOf(truth == value.True) << (i & 63)
+		t.no[i>>6] |= kernel.BitOf(truth == value.False) << (i & 63)
 	}
 	return t
 }

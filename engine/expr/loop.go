@@ -195,7 +195,7 @@ func unwind[T any](run *kernel.Run, n int, span func(row int) (lo, hi int), item
 	items, owners = temporary[T](run, total)[:0], temporary[uint32](run, total)[:0]
 	for row := range n {
 		for at, end := span(row); at < end; at++ {
-			pollAt(run, len(items))
+			run.PollAt(len(items))
 			items, owners = append(items, item(row, at)), append(owners, uint32(row))
 		}
 	}

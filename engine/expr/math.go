@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -28,7 +29,7 @@ func mathFunctions(define definer) {
 	})
 	define.scalar("isnan", takes(value.BoolKind, numeric), func(_ *evaluation, args []value.Value) value.Value { return value.IsNaN(args[0]) })
 	define.scalar("sign", takes(value.IntKind, numeric), func(_ *evaluation, args []value.Value) value.Value {
-		return int64(bit(floatOf(args[0]) > 0)) - int64(bit(floatOf(args[0]) < 0))
+		return int64(kernel.BitOf(floatOf(args[0]) > 0)) - int64(kernel.BitOf(floatOf(args[0]) < 0))
 	})
 	define.vector("round", takes(value.FloatKind, numeric).optionally(integers, texts), overFloats(roundUp), round)
 	define.special("abs", takes(value.AnyKind, numeric), abs)
@@ -77,7 +78,7 @@ func overFloats(f func(float64) float64) typedFunc {
 func mapNumbers[T number](ev *evaluation, n int, from numbers[T], f func(T) T) []T {
 	results := roomFor(ev, n, from)
 	for i := range results {
-		if pollAt(ev.run, i); from.has(i) {
+		if ev.run.PollAt(i); from.has(i) {
 			results[i] = f(from.at(i))
 		}
 	}
@@ -131,7 +132,7 @@ func round(ev *evaluation, args []value.Value) value.Value {
 
 func roundUp(x float64) float64 {
 	floor := math.Floor(x)
-	return floor + float64(bit(x-floor >= 0.5))
+	return floor + float64(kernel.BitOf(x-floor >= 0.5))
 }
 
 // roundDecimal rounds a number as it prints, so 2.675 is a tie although its float lies just below.

@@ -25,7 +25,7 @@ func newMembers(run *kernel.Run, list value.List) *members {
 	run.Admit(2*value.BoxBytes*int64(len(list)), "the list of an IN")
 	m := &members{list: list, ints: map[int64]struct{}{}, texts: map[string]struct{}{}, scalars: map[string]struct{}{}}
 	for i, item := range list {
-		pollAt(run, i)
+		run.PollAt(i)
 		switch item := wholeAsInt(item).(type) {
 		case nil:
 			m.absent = value.Unknown
@@ -83,7 +83,7 @@ func (m *members) has(run *kernel.Run, v value.Value) value.Truth {
 func search(run *kernel.Run, v value.Value, list value.List) value.Truth {
 	result := value.False
 	for i, item := range list {
-		pollAt(run, i)
+		run.PollAt(i)
 		switch value.Equal(run, v, item) {
 		case value.True:
 			return value.True
@@ -174,7 +174,7 @@ func (c compiler) chainMembership(pos diag.Pos, operand *node, list value.List) 
 	var byKind [value.NullKind + 1]value.List
 	c.run.Charge(3*value.BoxBytes*int64(len(list)), "the list of an is_in")
 	for i, item := range list {
-		pollAt(c.run, i)
+		c.run.PollAt(i)
 		literal, kind := comparand(pos, operand, item)
 		byKind[kind] = append(byKind[kind], plain(literal))
 	}

@@ -89,7 +89,7 @@ func (c compiler) patterns(e *syntax.Predicate) textMatcher {
 	}
 	return func(run *kernel.Run, text string) bool {
 		for i, matches := range matchers {
-			if pollAt(run, i); matches(run, text) {
+			if run.PollAt(i); matches(run, text) {
 				return true
 			}
 		}
@@ -214,7 +214,7 @@ func (c compiler) listContains(e *syntax.Predicate, operand *node) *node {
 	var wanted [value.NullKind + 1]value.List
 	c.run.Charge(3*value.BoxBytes*int64(len(e.Args)), "the list of a predicate")
 	for i, arg := range e.Args {
-		pollAt(c.run, i)
+		c.run.PollAt(i)
 		literal, kind := comparand(e.Pos(), item, arg)
 		wanted[kind] = append(wanted[kind], plain(literal))
 	}
@@ -272,7 +272,7 @@ func duplicates(run *kernel.Run, codes *frame.Codes, within *kernel.Set, keep st
 	mark := func(first, step int) {
 		seen := kernel.NewBitmap(codes.Count())
 		for row := first; 0 <= row && row < n; row += step {
-			if pollAt(run, row); within.Allows(uint32(row)) {
+			if run.PollAt(row); within.Allows(uint32(row)) {
 				marked[row>>6] |= uint64(seen.Bit(codes.Rows[row])) << (row & 63)
 				seen.Set(codes.Rows[row])
 			}

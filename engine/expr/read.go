@@ -45,20 +45,13 @@ func (v *Vector) Values(run *kernel.Run) []value.Value {
 	values, at := make([]value.Value, v.n), v.Reader(run)
 	unbounded := v.form == columnForm && (v.kind == value.ListKind || v.kind == value.MapKind || v.kind == value.AnyKind)
 	for i := range values {
-		pollAt(run, i)
+		run.PollAt(i)
 		if values[i] = at(i); unbounded {
 			bytes += value.Size(run, values[i])
 			run.Admit(bytes, whatGrows)
 		}
 	}
 	return values
-}
-
-// pollAt polls now and then in a loop whose rounds are short.
-func pollAt(run *kernel.Run, i int) {
-	if i&1023 == 0 {
-		run.Poll()
-	}
 }
 
 type number interface{ int64 | float64 }
@@ -216,18 +209,10 @@ func (v *Vector) gatherBits(bits frame.Bits) kernel.Bitmap {
 	}
 	for i, row := range v.rows {
 		if row != kernel.None {
-			gathered[i>>6] |= bit(bits.Has(int(row))) << (i & 63)
+			gathered[i>>6] |= kernel.BitOf(bits.Has(int(row))) << (i & 63)
 		}
 	}
 	return gathered
-}
-
-// bit compiles to a flag move, not a branch.
-func bit(set bool) uint64 {
-	if set {
-		return 1
-	}
-	return 0
 }
 
 // nearby spares a few rows of a long column the cost of checking and joining all of it.
@@ -324,7 +309,7 @@ func (v *Vector) Valid(run *kernel.Run) (valid kernel.Bitmap) {
 	}
 	at := v.Reader(run)
 	for i := range v.n {
-		if pollAt(run, i); at(i) == nil {
+		if run.PollAt(i); at(i) == nil {
 			valid = withNull(valid, v.n, i)
 		}
 	}

@@ -57,7 +57,7 @@ func extreme(sign int) summariser {
 	return func(run *kernel.Run, cells []value.Value) value.Value {
 		best := cells[0]
 		for i, cell := range cells {
-			if pollAt(run, i); sign*value.Order(run, cell, best) > 0 {
+			if run.PollAt(i); sign*value.Order(run, cell, best) > 0 {
 				best = cell
 			}
 		}
@@ -101,8 +101,8 @@ func median(run *kernel.Run, floats []float64) float64 {
 	compared := 0
 	slices.SortFunc(floats, func(a, b float64) int {
 		compared++
-		pollAt(run, compared)
-		return int(bit(a > b)) - int(bit(a < b))
+		run.PollAt(compared)
+		return int(kernel.BitOf(a > b)) - int(kernel.BitOf(a < b))
 	})
 	return mean(run, floats[(len(floats)-1)/2:len(floats)/2+1])
 }

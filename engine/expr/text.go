@@ -122,7 +122,7 @@ func split(ev *evaluation, args []value.Value) value.Value {
 		var finer value.List
 		for _, part := range parts {
 			for piece := range strings.SplitSeq(part.(string), delimiter.(string)) {
-				pollAt(ev.run, len(finer))
+				ev.run.PollAt(len(finer))
 				finer = append(finer, piece)
 			}
 		}

@@ -77,7 +77,7 @@ func calendarPart(name string, adjust func(int64) int64) typedFunc {
 		}
 		parts := temporary[int64](ev.run, v.n)
 		for i := range parts {
-			pollAt(ev.run, i)
+			ev.run.PollAt(i)
 			parts[i] = adjust(int64(part(at(i))))
 		}
 		return OfInts(parts, valid)
@@ -94,7 +94,7 @@ func datesOf(ev *evaluation, v *Vector) *Vector {
 	}
 	days := temporary[int32](ev.run, v.n)
 	for i := range days {
-		pollAt(ev.run, i)
+		ev.run.PollAt(i)
 		date, _ := at(i)
 		if days[i] = int32(date); value.Date(days[i]) != date {
 			return nil
@@ -122,7 +122,7 @@ func lengthsOf(ev *evaluation, v *Vector) *Vector {
 	}
 	lengths := temporary[int64](ev.run, v.n)
 	for i := range lengths {
-		pollAt(ev.run, i)
+		ev.run.PollAt(i)
 		lengths[i] = int64(length(i))
 	}
 	return OfInts(lengths, v.Valid(ev.run))
@@ -192,11 +192,11 @@ func shiftASCII(first byte) typedFunc {
 		data := temporary[byte](ev.run, total)
 		for i := range v.n {
 			text, _ := at(i)
-			pollAt(ev.run, i)
+			ev.run.PollAt(i)
 			pollBefore(ev.run, text)
 			shifted := data[offsets[i]:][:len(text)]
 			for j := range shifted {
-				shifted[j] = text[j] ^ byte(bit(text[j]-first < 26))<<5
+				shifted[j] = text[j] ^ byte(kernel.BitOf(text[j]-first < 26))<<5
 			}
 		}
 		if !kernel.IsASCII(data) {

@@ -123,7 +123,7 @@ func OfValues(run *kernel.Run, values []value.Value) *Vector {
 func joinKinds(run *kernel.Run, values []value.Value) value.Kind {
 	kind := value.NullKind
 	for i := 0; i < len(values) && kind != value.AnyKind; i++ {
-		pollAt(run, i)
+		run.PollAt(i)
 		kind = kind.Join(value.KindOf(values[i]))
 	}
 	return kind
@@ -143,7 +143,7 @@ func rowOf(v value.Value) uint32 {
 func unbox[T any](run *kernel.Run, values []value.Value) (unboxed []T, valid kernel.Bitmap, ok bool) {
 	unboxed = temporary[T](run, len(values))
 	for i, v := range values {
-		if pollAt(run, i); v == nil {
+		if run.PollAt(i); v == nil {
 			valid = withNull(valid, len(values), i)
 		} else if unboxed[i], ok = v.(T); !ok {
 			return nil, nil, false

@@ -14,11 +14,6 @@ type Sweep struct {
 	Direction       syntax.Direction
 }
 
-// Reversed returns the same arcs, each walked the other way.
-func (s Sweep) Reversed() Sweep {
-	return Sweep{From: s.To, To: s.From, Edges: s.Edges, Direction: s.Direction.Flip()}
-}
-
 // Visitor receives arcs in batches, in no fixed order, from several workers at once.
 // It may overwrite a batch, which is valid until it returns.
 type Visitor func(worker int, arcs Arcs)

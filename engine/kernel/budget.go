@@ -68,6 +68,24 @@ func Make[T any](run *Run, n int, what string) []T {
 	return made
 }
 
+// Filled is Make for n copies of a value.
+func Filled[T any](run *Run, n int, value T, what string) []T {
+	values := Make[T](run, n, what)
+	for i := range values {
+		values[i] = value
+	}
+	return values
+}
+
+// Identity is Make for the ids 0, 1, ..., n-1.
+func Identity(run *Run, n int, what string) []uint32 {
+	ids := Make[uint32](run, n, what)
+	for i := range ids {
+		ids[i] = uint32(i)
+	}
+	return ids
+}
+
 // Grow returns s with room for more values, charging for the capacity that it adds.
 func Grow[T any](run *Run, s []T, more int, what string) []T {
 	if cap(s)-len(s) >= more {

@@ -12,13 +12,6 @@ type Unsigned interface {
 	uint8 | uint16 | uint32 | uint64
 }
 
-func bitOf(test bool) uint64 {
-	if test {
-		return 1
-	}
-	return 0
-}
-
 // vectorWords returns how many whole words of n values the vector routines are to take.
 func vectorWords(out Bitmap, n int) int {
 	if !Vector() {
@@ -48,7 +41,7 @@ func InRange[T Unsigned](out Bitmap, values []T, low, high T) {
 	for at := 64 * words; at < len(values); at += 64 {
 		var word uint64
 		for i, value := range values[at:min(at+64, len(values))] {
-			word |= bitOf(value-low <= span) << (i & 63)
+			word |= BitOf(value-low <= span) << (i & 63)
 		}
 		out[at>>6] = word
 	}
@@ -67,7 +60,7 @@ func FloatsInRange[T float32 | float64](out Bitmap, values []T, low, high T) {
 	for at := 64 * words; at < len(values); at += 64 {
 		var word uint64
 		for i, value := range values[at:min(at+64, len(values))] {
-			word |= bitOf(value >= low) & bitOf(value <= high) << (i & 63)
+			word |= BitOf(value >= low) & BitOf(value <= high) << (i & 63)
 		}
 		out[at>>6] = word
 	}
@@ -87,7 +80,7 @@ func lengthsInRange[O Offset](out Bitmap, offsets []O, low, high O) {
 	for at := 64 * words; at < rows; at += 64 {
 		var word uint64
 		for i, end := range offsets[at+1 : min(at+64, rows)+1] {
-			word |= bitOf(uint64(end-offsets[at+i]-low) <= uint64(high-low)) << (i & 63)
+			word |= BitOf(uint64(end-offsets[at+i]-low) <= uint64(high-low)) << (i & 63)
 		}
 		out[at>>6] = word
 	}

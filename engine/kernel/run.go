@@ -92,6 +92,13 @@ func (r *Run) Poll() {
 	}
 }
 
+// PollAt polls at the first turn of a loop whose turns are short, and now and then after it.
+func (r *Run) PollAt(turn int) {
+	if turn&255 == 0 {
+		r.Poll()
+	}
+}
+
 func (r *Run) stopped() error {
 	if errors.Is(context.Cause(r.ctx), context.DeadlineExceeded) {
 		return diag.Timeout.New("the query ran past its timeout").Suggest("Raise timeout, or make the query more selective")

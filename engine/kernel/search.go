@@ -87,7 +87,7 @@ func keepLoaded[O Offset](rows Bitmap, offsets []O, data []byte, shift int, want
 		var kept uint64
 		for ; word != 0; word &= word - 1 {
 			bit := bits.TrailingZeros64(word)
-			kept |= bitOf(binary.LittleEndian.Uint64(data[int(offsets[64*i+bit])+shift:])&mask == want) << (bit & 63)
+			kept |= BitOf(binary.LittleEndian.Uint64(data[int(offsets[64*i+bit])+shift:])&mask == want) << (bit & 63)
 		}
 		rows[i] = kept
 	}
@@ -173,7 +173,7 @@ func KeepMasked(rows Bitmap, cells [][16]byte, want, mask *[16]byte) {
 		var word uint64
 		for i := range cells[at:min(at+64, len(cells))] {
 			low, high := halves(&cells[at+i])
-			word |= bitOf((low&maskLow^wantLow)|(high&maskHigh^wantHigh) == 0) << (i & 63)
+			word |= BitOf((low&maskLow^wantLow)|(high&maskHigh^wantHigh) == 0) << (i & 63)
 		}
 		rows[at>>6] &= word
 	}

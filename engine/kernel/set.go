@@ -221,3 +221,11 @@ func (s *Set) Clear() {
 	}
 	clear(s.summary)
 }
+
+// Share returns the part of its table that the set holds. A nil set holds all of it.
+func (s *Set) Share() float64 {
+	if s == nil {
+		return 1
+	}
+	return float64(s.Count()) / float64(max(1, s.Bound()))
+}

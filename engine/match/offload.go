@@ -66,14 +66,7 @@ func (a among) Apply(run *kernel.Run, within *kernel.Set) *kernel.Set {
 	return passed
 }
 
-func (a among) Selectivity(*kernel.Run) float64 { return shareOf(a.set) }
-
-func shareOf(set *kernel.Set) float64 {
-	if set == nil {
-		return 1
-	}
-	return float64(set.Count()) / float64(max(set.Bound(), 1))
-}
+func (a among) Selectivity(*kernel.Run) float64 { return a.set.Share() }
 
 // deviceReducer is a reduction under way on a device. The pattern is cut into legs, each a relation
 // between two positions, so one pass forward and one back leave exactly what is on a match.

@@ -145,9 +145,9 @@ func (p *offloadPlan) weigh(run *kernel.Run) (objection string) {
 	if nodes == 0 {
 		return ""
 	}
-	shares, selected := make([]float64, len(p.pattern.Positions)), shareOf(p.space.Nodes)
+	shares, selected := make([]float64, len(p.pattern.Positions)), p.space.Nodes.Share()
 	for i, position := range p.pattern.Positions {
-		shares[i] = selected * shareOf(position.Within)
+		shares[i] = selected * position.Within.Share()
 		for _, test := range position.Filters {
 			shares[i] *= test.Selectivity(run)
 		}
@@ -165,7 +165,7 @@ func (p *offloadPlan) weigh(run *kernel.Run) (objection string) {
 // least share of the nodes may fill.
 func (p *offloadPlan) estimateArcs(run *kernel.Run, shares []float64) (arcs float64) {
 	nodes, edges := float64(p.space.Topology.NodeCount(run)), float64(p.space.Topology.EdgeCount())
-	selected, start := shareOf(p.space.Edges), slices.Index(shares, slices.Min(shares))
+	selected, start := p.space.Edges.Share(), slices.Index(shares, slices.Min(shares))
 	for _, step := range [...]int{-1, 1} {
 		share := shares[start]
 		for at := start + step; at >= 0 && at < len(shares); at += step {

@@ -84,7 +84,7 @@ func equalItems(run *kernel.Run, a, b []Value) Truth {
 	}
 	all := True
 	for i := range a {
-		pollAt(run, i)
+		run.PollAt(i)
 		switch Equal(run, a[i], b[i]) {
 		case False:
 			return False
@@ -112,7 +112,7 @@ func Compare(run *kernel.Run, a, b Value) Ordering {
 	case ListKind:
 		x, y := a.(List), b.(List)
 		for i := range min(len(x), len(y)) {
-			pollAt(run, i)
+			run.PollAt(i)
 			if ordering := Compare(run, x[i], y[i]); ordering != Same {
 				return ordering
 			}
@@ -179,7 +179,7 @@ func orderAlike(run *kernel.Run, a, b Value) int {
 
 func orderItems(run *kernel.Run, a, b []Value) int {
 	for i := range min(len(a), len(b)) {
-		pollAt(run, i)
+		run.PollAt(i)
 		if order := Order(run, a[i], b[i]); order != 0 {
 			return order
 		}

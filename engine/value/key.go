@@ -48,7 +48,7 @@ func AppendKey(run *kernel.Run, key []byte, v Value) []byte {
 	case List:
 		key = appendWords(key, kind, int64(len(v)))
 		for i, item := range v {
-			pollAt(run, i)
+			run.PollAt(i)
 			key = AppendKey(run, key, item)
 		}
 		return key
@@ -56,7 +56,7 @@ func AppendKey(run *kernel.Run, key []byte, v Value) []byte {
 		v = v.sorted()
 		key = appendWords(key, kind, int64(len(v.Keys)))
 		for i, name := range v.Keys {
-			pollAt(run, i)
+			run.PollAt(i)
 			key = AppendKey(run, AppendKey(run, key, name), v.Values[i])
 		}
 		return key

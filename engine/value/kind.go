@@ -130,7 +130,7 @@ func sizeOfAll(run *kernel.Run, items []Value, depth int) (total int64) {
 		diag.Abort(tooDeep())
 	}
 	for i, item := range items {
-		pollAt(run, i)
+		run.PollAt(i)
 		total += size(run, item, depth+1)
 	}
 	return total
@@ -138,11 +138,4 @@ func sizeOfAll(run *kernel.Run, items []Value, depth int) (total int64) {
 
 func tooDeep() error {
 	return diag.LimitExceeded.New("lists and maps are nested more than %d deep", MaxDepth)
-}
-
-// pollAt polls at the start of each list and now and then within it.
-func pollAt(run *kernel.Run, i int) {
-	if i&255 == 0 {
-		run.Poll()
-	}
 }

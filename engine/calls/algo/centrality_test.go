@@ -14,7 +14,7 @@ import (
 
 func plainPageRank(g *Graph, damping float64, reset []float64) []float64 {
 	arcs, ranks := arcsOf(g), slices.Clone(reset)
-	strengths := inflow(g, filled(kernel.Background(), g.Nodes, 1.0, ""), true)
+	strengths := inflow(g, kernel.Filled(kernel.Background(), g.Nodes, 1.0, ""), true)
 	for range 250 {
 		next := make([]float64, g.Nodes)
 		for _, a := range arcs {
@@ -33,7 +33,7 @@ func TestPageRank(t *testing.T) {
 	forSmallGraphs(t, func(t *testing.T, run *kernel.Run, g *Graph) {
 		ranks, converged := PageRank(run, g, PageRankOptions{Damping: 0.85})
 		assert.True(t, converged)
-		assert.InDeltaSlice(t, plainPageRank(g, 0.85, filled(run, g.Nodes, 1/float64(g.Nodes), "")), ranks, 1e-10)
+		assert.InDeltaSlice(t, plainPageRank(g, 0.85, kernel.Filled(run, g.Nodes, 1/float64(g.Nodes), "")), ranks, 1e-10)
 		if g.Nodes > 2 {
 			reset := make([]float64, g.Nodes)
 			reset[0], reset[2] = 0.25, 0.75
@@ -49,7 +49,7 @@ func TestPageRankOfLargeGraphsIsRightToSixDigitsAtEveryNode(t *testing.T) {
 	for _, g := range []*Graph{randomGraph(1, 20_000, 200_000), withRandomWeights(hub, 1), pathGraph(50_000)} {
 		ranks, converged := PageRank(kernel.Background(), g, PageRankOptions{Damping: 0.85})
 		assert.True(t, converged)
-		assert.InEpsilonSlice(t, plainPageRank(g, 0.85, filled(kernel.Background(), g.Nodes, 1/float64(g.Nodes), "")), ranks, 1e-6)
+		assert.InEpsilonSlice(t, plainPageRank(g, 0.85, kernel.Filled(kernel.Background(), g.Nodes, 1/float64(g.Nodes), "")), ranks, 1e-6)
 	}
 }
 

@@ -57,7 +57,7 @@ func TestCommunitiesAreFoundInARingOfCliques(t *testing.T) {
 		"louvain": func() ([]uint32, int) { return Louvain(run, g, CommunityOptions{Resolution: 1}) },
 		"leiden":  func() ([]uint32, int) { return Leiden(run, g, CommunityOptions{Resolution: 1, Rounds: 2}) },
 		"heavy": func() ([]uint32, int) {
-			return Louvain(run, g.WithWeights(filled(run, g.Edges(), 1e200, "")), CommunityOptions{Resolution: 1})
+			return Louvain(run, g.WithWeights(kernel.Filled(run, g.Edges(), 1e200, "")), CommunityOptions{Resolution: 1})
 		},
 		"potts":       func() ([]uint32, int) { return Leiden(run, g, CommunityOptions{Resolution: 0.5, Potts: true}) },
 		"propagation": func() ([]uint32, int) { return LabelPropagation(run, g, 1) },

@@ -28,7 +28,7 @@ func CoreNumbers(run *kernel.Run, g *Graph, direction syntax.Direction) []uint32
 			degrees[v] += degree(list, v)
 		}
 	}
-	cores := filled[uint32](run, g.Nodes, kernel.None, what)
+	cores := kernel.Filled[uint32](run, g.Nodes, kernel.None, what)
 	queue := kernel.Scratch[uint32](run, g.Nodes+1, what)
 	for head, tail := 0, 0; tail < g.Nodes; {
 		var level uint32

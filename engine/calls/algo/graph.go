@@ -145,7 +145,7 @@ func (g *Graph) Simple(run *kernel.Run, keepLoops bool) (simple *Graph, merged, 
 func (g *Graph) firstParallels(run *kernel.Run) []uint32 {
 	along := g.Along(run, syntax.Forward)
 	firsts := kernel.Make[uint32](run, g.Edges(), "parallel edges")
-	firstTo := filled[uint32](run, g.Nodes, kernel.None, "parallel edges")
+	firstTo := kernel.Filled[uint32](run, g.Nodes, kernel.None, "parallel edges")
 	for v := range uint32(g.Nodes) {
 		run.Poll()
 		nodes, edges := along.Of(v)

@@ -11,7 +11,7 @@ import (
 // before each merge, which keeps every community connected (Traag, Waltman and van Eck, 2019).
 func Leiden(run *kernel.Run, g *Graph, options CommunityOptions) (labels []uint32, count int) {
 	random := newRandom(options.Seed)
-	labels = identity(run, g.Nodes, "communities")
+	labels = kernel.Identity(run, g.Nodes, "communities")
 	first := firstLevel(run, g, options)
 	for round, moved := 0, true; moved && (options.Rounds == 0 || round < options.Rounds); round++ {
 		moved = leidenRound(run, first, labels, options, random)

@@ -8,7 +8,7 @@ import "github.com/graphistry/libgfql/engine/kernel"
 func TopologicalLevels(run *kernel.Run, g *Graph) (levels []uint32, cyclesBroken int) {
 	const what = "topological levels"
 	out, in := g.Both(run)
-	levels = filled[uint32](run, g.Nodes, kernel.None, what)
+	levels = kernel.Filled[uint32](run, g.Nodes, kernel.None, what)
 	// Both count only the edges among the remaining nodes.
 	inDegrees, degrees := kernel.Make[uint32](run, g.Nodes, what), kernel.Make[uint32](run, g.Nodes, what)
 	queue := kernel.Scratch[uint32](run, g.Nodes, what)[:0]

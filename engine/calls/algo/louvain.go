@@ -7,7 +7,7 @@ import "github.com/graphistry/libgfql/engine/kernel"
 // moves on the graph itself frees the nodes that an early merge misplaced.
 func Louvain(run *kernel.Run, g *Graph, options CommunityOptions) (labels []uint32, count int) {
 	random := newRandom(options.Seed)
-	labels = identity(run, g.Nodes, "communities")
+	labels = kernel.Identity(run, g.Nodes, "communities")
 	first := firstLevel(run, g, options)
 	for current, depth := first, 0; options.Levels == 0 || depth < options.Levels; depth++ {
 		communities := counting(run, current.size(), "communities")

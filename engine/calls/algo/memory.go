@@ -2,22 +2,6 @@ package algo
 
 import "github.com/graphistry/libgfql/engine/kernel"
 
-func filled[T any](run *kernel.Run, n int, value T, what string) []T {
-	values := kernel.Make[T](run, n, what)
-	for i := range values {
-		values[i] = value
-	}
-	return values
-}
-
-func identity(run *kernel.Run, n int, what string) []uint32 {
-	ids := kernel.Make[uint32](run, n, what)
-	for i := range ids {
-		ids[i] = uint32(i)
-	}
-	return ids
-}
-
 // zeroed returns scratch that holds zeros.
 func zeroed[T any](run *kernel.Run, n int, what string) []T {
 	values := kernel.Scratch[T](run, n, what)
@@ -25,7 +9,7 @@ func zeroed[T any](run *kernel.Run, n int, what string) []T {
 	return values
 }
 
-// counting is identity as scratch.
+// counting is kernel.Identity as scratch.
 func counting(run *kernel.Run, n int, what string) []uint32 {
 	ids := kernel.Scratch[uint32](run, n, what)
 	for i := range ids {

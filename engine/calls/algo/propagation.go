@@ -14,7 +14,7 @@ const propagationSweeps = 200
 // (Raghavan, Albert and Kumara, 2007).
 func LabelPropagation(run *kernel.Run, g *Graph, seed uint64) (labels []uint32, count int) {
 	in, random := newMatrix(run, g, syntax.Reverse), newRandom(seed)
-	labels = identity(run, g.Nodes, "communities")
+	labels = kernel.Identity(run, g.Nodes, "communities")
 	votes := newTally(run, g.Nodes)
 	order := upstreamFirst(run, g, shuffled(run, g.Nodes, random))
 	for sweep, settled := 0, false; !settled && sweep < propagationSweeps; sweep++ {

@@ -37,7 +37,7 @@ func newSearch(run *kernel.Run, along matrix) *search {
 	n := len(along.Offsets) - 1
 	return &search{
 		matrix: along,
-		Paths:  Paths{filled(run, n, math.Inf(1), what), filled[uint32](run, n, kernel.None, what)},
+		Paths:  Paths{kernel.Filled(run, n, math.Inf(1), what), kernel.Filled[uint32](run, n, kernel.None, what)},
 		order:  kernel.Make[uint32](run, n, what)[:0],
 	}
 }

@@ -10,7 +10,7 @@ import (
 // SpanningForest returns the edges of a lightest forest that spans each weak component, by Kruskal's
 // algorithm. Of edges that weigh the same, the earlier is preferred.
 func SpanningForest(run *kernel.Run, g *Graph) *kernel.Set {
-	order := identity(run, g.Edges(), "a spanning tree")
+	order := kernel.Identity(run, g.Edges(), "a spanning tree")
 	if g.Weights != nil {
 		slices.SortFunc(order, func(a, b uint32) int {
 			run.Poll()

@@ -15,7 +15,7 @@ const spectralError = 1e-13
 // scores in proportion to those that point at it. Without a cycle all of the score drains to the nodes
 // that point nowhere, so those get 1.
 func Eigenvector(run *kernel.Run, g *Graph, stop Stop) (scores []float64, converged bool) {
-	scores = filled(run, g.Nodes, 1.0, "eigenvector centrality")
+	scores = kernel.Filled(run, g.Nodes, 1.0, "eigenvector centrality")
 	if g.Edges() == 0 || g.Directed && isAcyclic(run, g) {
 		for v, strength := range g.strengths(run, syntax.Forward) {
 			if strength > 0 {
@@ -40,7 +40,7 @@ func Eigenvector(run *kernel.Run, g *Graph, stop Stop) (scores []float64, conver
 
 // HITS returns Kleinberg's hub and authority scores, each with a largest entry of 1.
 func HITS(run *kernel.Run, g *Graph, stop Stop) (hubs, authorities []float64, converged bool) {
-	hubs, authorities = filled(run, g.Nodes, 1.0, "HITS"), filled(run, g.Nodes, 1.0, "HITS")
+	hubs, authorities = kernel.Filled(run, g.Nodes, 1.0, "HITS"), kernel.Filled(run, g.Nodes, 1.0, "HITS")
 	if g.Edges() == 0 {
 		return hubs, authorities, true
 	}
@@ -64,7 +64,7 @@ func HITS(run *kernel.Run, g *Graph, stop Stop) (hubs, authorities []float64, co
 // They converge only if alpha is below the inverse of the largest eigenvalue.
 func Katz(run *kernel.Run, g *Graph, alpha, beta float64, stop Stop) (scores []float64, converged bool) {
 	in := newMatrix(run, g, syntax.Reverse)
-	scores = filled(run, g.Nodes, beta, "Katz centrality")
+	scores = kernel.Filled(run, g.Nodes, beta, "Katz centrality")
 	next := kernel.Scratch[float64](run, g.Nodes, "Katz centrality")
 	return scores, stop.iterate(run, spectralError, func() (float64, float64) {
 		in.multiply(run, scores, next)

@@ -78,7 +78,7 @@ func TestCoreNumbers(t *testing.T) {
 		for direction := range syntax.Direction(3) {
 			want, core := make([]uint32, g.Nodes), g.WithWeights(nil).WithDirection(g.Directed && direction != syntax.Undirected)
 			for k := 1.0; core.Edges() > 0; {
-				degrees := inflow(core, filled(run, g.Nodes, 1.0, ""), direction == syntax.Forward)
+				degrees := inflow(core, kernel.Filled(run, g.Nodes, 1.0, ""), direction == syntax.Forward)
 				kept := keeping(core, func(edge int) bool { return degrees[core.Sources[edge]] >= k && degrees[core.Targets[edge]] >= k })
 				if kept.Edges() == core.Edges() {
 					for _, v := range slices.Concat(core.Sources, core.Targets) {
@@ -109,7 +109,7 @@ func TestSpanningForestKeepsEachEdgeThatNoLighterOnesReplace(t *testing.T) {
 
 func TestTopologicalLevels(t *testing.T) {
 	forSmallGraphs(t, func(t *testing.T, run *kernel.Run, g *Graph) {
-		want, wantBroken := filled[uint32](run, g.Nodes, kernel.None, ""), 0
+		want, wantBroken := kernel.Filled[uint32](run, g.Nodes, kernel.None, ""), 0
 		for level := uint32(0); slices.Contains(want, kernel.None); level++ {
 			rest := keeping(g, func(edge int) bool { return want[g.Sources[edge]]&want[g.Targets[edge]] == kernel.None })
 			for v := range want {

@@ -30,7 +30,7 @@ func withRandomWeights(g *Graph, seed uint64) *Graph {
 }
 
 func pathGraph(nodes int) *Graph {
-	ids := identity(kernel.Background(), nodes, "")
+	ids := kernel.Identity(kernel.Background(), nodes, "")
 	return New(nodes, ids[:nodes-1], ids[1:])
 }
 
@@ -73,7 +73,7 @@ func arcsOf(g *Graph) (arcs []arc) {
 func allDistances(g *Graph) [][]float64 {
 	distances := make([][]float64, g.Nodes)
 	for v := range distances {
-		distances[v] = filled(kernel.Background(), g.Nodes, math.Inf(1), "")
+		distances[v] = kernel.Filled(kernel.Background(), g.Nodes, math.Inf(1), "")
 		distances[v][v] = 0
 	}
 	for _, a := range arcsOf(g) {

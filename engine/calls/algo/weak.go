@@ -33,7 +33,7 @@ func WeakComponents(run *kernel.Run, g *Graph) (labels []uint32, count int) {
 // so each root is the first node of its tree in whatever order the unions came.
 type forest []uint32
 
-func newForest(run *kernel.Run, n int) forest { return identity(run, n, "components") }
+func newForest(run *kernel.Run, n int) forest { return kernel.Identity(run, n, "components") }
 
 func (f forest) root(v uint32) uint32 {
 	for {

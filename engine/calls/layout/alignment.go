@@ -30,7 +30,7 @@ func (l *layers) coordinates(slack float64) []float64 {
 	xs := a.x
 	for _, row := range l.rows {
 		for i, node := range row {
-			pollAt(l.run, i)
+			l.run.PollAt(i)
 			slices.Sort(corners[node][:])
 			xs[node] = (corners[node][1] + corners[node][2]) / 2
 			// The published packing can leave classes too close when three or more of them meet.
@@ -95,7 +95,7 @@ func (a *alignment) straightFrom(row []uint32, start int) (place, placeBefore in
 func (a *alignment) alignRow(row []uint32) {
 	taken, straight, limit := -1, -1, 0
 	for place := range row {
-		pollAt(a.run, place)
+		a.run.PollAt(place)
 		if place > straight {
 			straight, limit = a.straightFrom(row, place)
 		}
@@ -144,7 +144,7 @@ func (a *alignment) pack(set func(node uint32, x float64)) {
 func (a *alignment) packBlock(first uint32) {
 	a.x[first], a.pending = 0, push(a.run, a.pending[:0], first)
 	for turn := 0; len(a.pending) > 0; turn++ {
-		pollAt(a.run, turn)
+		a.run.PollAt(turn)
 		last := len(a.pending) - 1
 		member := a.pending[last]
 		head := a.head[member]

@@ -30,7 +30,7 @@ func (r *ruler) measure(source uint32, distances []float32) {
 	distances[source] = 0
 	r.queue = push(r.run, r.queue[:0], visit{source, 0})
 	for turn, head := 0, 0; head < len(r.queue); turn++ {
-		pollAt(r.run, turn)
+		r.run.PollAt(turn)
 		at := r.queue[head]
 		if r.even {
 			head++

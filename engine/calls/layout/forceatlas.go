@@ -41,13 +41,13 @@ func (f ForceAtlas) Place(run *kernel.Run, g Graph) []Point {
 		})
 		var swinging, traction float64
 		for node := range uint32(g.Nodes) {
-			pollAt(run, int(node))
+			run.PollAt(int(node))
 			swinging += mass(node) * forces[node].minus(previous[node]).length()
 			traction += mass(node) * forces[node].plus(previous[node]).length() / 2
 		}
 		pace.adapt(swinging, traction, float64(g.Nodes), f.JitterTolerance)
 		for node := range uint32(g.Nodes) {
-			pollAt(run, int(node))
+			run.PollAt(int(node))
 			swing := mass(node) * forces[node].minus(previous[node]).length()
 			points[node] = points[node].plus(forces[node].times(pace.speed / (1 + math.Sqrt(pace.speed*swing))))
 		}
@@ -59,14 +59,14 @@ func (f ForceAtlas) Place(run *kernel.Run, g Graph) []Point {
 func (f ForceAtlas) pulls(run *kernel.Run, g Graph) Graph {
 	degrees := kernel.Make[float64](run, g.Nodes, what)
 	for i, edge := range g.Edges {
-		pollAt(run, i)
+		run.PollAt(i)
 		degrees[edge.From]++
 		degrees[edge.To]++
 	}
 	meanMass := 1 + 2*float64(len(g.Edges))/float64(g.Nodes)
 	edges := kernel.Make[Edge](run, len(g.Edges), what)
 	for i, edge := range g.Edges {
-		pollAt(run, i)
+		run.PollAt(i)
 		edge.Weight = math.Pow(edge.Weight, f.WeightInfluence)
 		if f.DissuadeHubs {
 			edge.Weight *= meanMass / (1 + degrees[edge.From])

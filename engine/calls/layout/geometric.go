@@ -48,7 +48,7 @@ func (c Circle) Place(run *kernel.Run, nodes []uint32, points []Point) {
 			}
 		}
 		for i, node := range nodes[:count] {
-			pollAt(run, i)
+			run.PollAt(i)
 			points[node] = c.Center.plus(Polar(radius, 2*math.Pi*float64(i)/float64(count)))
 		}
 		nodes = nodes[count:]
@@ -62,7 +62,7 @@ func Grid(run *kernel.Run, n, width int) []Point {
 	}
 	points := kernel.Make[Point](run, n, what)
 	for i := range points {
-		pollAt(run, i)
+		run.PollAt(i)
 		points[i] = Point{float64(i % width), float64(i / width)}
 	}
 	return points
@@ -73,7 +73,7 @@ func Random(run *kernel.Run, n int, reach float64, seed uint64) []Point {
 	random := newRandom(seed)
 	points := kernel.Make[Point](run, n, what)
 	for i := range points {
-		pollAt(run, i)
+		run.PollAt(i)
 		points[i] = Point{2*random.Float64() - 1, 2*random.Float64() - 1}.times(reach)
 	}
 	return points

@@ -67,7 +67,7 @@ func (a adjacency) nodes() int            { return len(a.starts) - 1 }
 func (g Graph) adjacency(run *kernel.Run, direction Direction) adjacency {
 	eachLink := func(visit func(from uint32, to link)) {
 		for i, edge := range g.Edges {
-			pollAt(run, i)
+			run.PollAt(i)
 			if direction&Out != 0 {
 				visit(edge.From, link{edge.To, edge.Weight})
 			}
@@ -101,14 +101,14 @@ func (g Graph) Split(run *kernel.Run, groups []uint32, count int) []Part {
 	parts := kernel.Make[Part](run, count, what)
 	local := kernel.Make[uint32](run, g.Nodes, what)
 	for node, group := range groups {
-		pollAt(run, node)
+		run.PollAt(node)
 		part := &parts[group]
 		local[node] = uint32(part.Nodes)
 		part.Members = push(run, part.Members, uint32(node))
 		part.Nodes++
 	}
 	for i, edge := range g.Edges {
-		pollAt(run, i)
+		run.PollAt(i)
 		if group := groups[edge.From]; group == groups[edge.To] {
 			parts[group].Edges = push(run, parts[group].Edges, Edge{local[edge.From], local[edge.To], edge.Weight})
 		}
@@ -119,7 +119,7 @@ func (g Graph) Split(run *kernel.Run, groups []uint32, count int) []Part {
 // Where returns the members that pass a test, without their edges.
 func (p Part) Where(run *kernel.Run, keep func(node uint32) bool) (kept Part) {
 	for i, node := range p.Members {
-		if pollAt(run, i); keep(node) {
+		if run.PollAt(i); keep(node) {
 			kept.Members, kept.Nodes = push(run, kept.Members, node), kept.Nodes+1
 		}
 	}
@@ -168,7 +168,7 @@ type search struct {
 
 func newSearch(run *kernel.Run, links adjacency) *search {
 	n := links.nodes()
-	return &search{run, links, kernel.Make[uint32](run, n, what)[:0], filled(run, n, int32(-1)), filled(run, n, uint32(kernel.None))}
+	return &search{run, links, kernel.Make[uint32](run, n, what)[:0], kernel.Filled(run, n, int32(-1), what), kernel.Filled(run, n, uint32(kernel.None), what)}
 }
 
 func (s *search) reached(node uint32) bool { return s.depths[node] >= 0 }
@@ -182,7 +182,7 @@ func (s *search) from(roots ...uint32) []uint32 {
 		}
 	}
 	for next := first; next < len(s.order); next++ {
-		pollAt(s.run, next)
+		s.run.PollAt(next)
 		node := s.order[next]
 		for _, to := range s.links.of(node) {
 			if !s.reached(to.node) {
@@ -194,33 +194,12 @@ func (s *search) from(roots ...uint32) []uint32 {
 	return s.order[first:]
 }
 
-// pollAt polls at every so many turns of a loop.
-func pollAt(run *kernel.Run, turn int) {
-	if turn%256 == 0 {
-		run.Poll()
-	}
-}
-
 func push[T any](run *kernel.Run, values []T, value T) []T {
 	return append(kernel.Grow(run, values, 1, what), value)
 }
 
-func filled[T any](run *kernel.Run, n int, value T) []T {
-	values := kernel.Make[T](run, n, what)
-	for i := range values {
-		values[i] = value
-	}
-	return values
-}
-
 // Sequence returns 0, 1, ..., n-1.
-func Sequence(run *kernel.Run, n int) []uint32 {
-	values := kernel.Make[uint32](run, n, what)
-	for i := range values {
-		values[i] = uint32(i)
-	}
-	return values
-}
+func Sequence(run *kernel.Run, n int) []uint32 { return kernel.Identity(run, n, what) }
 
 func newRandom(seed uint64) *rand.Rand {
 	return rand.New(rand.NewPCG(seed, 0))

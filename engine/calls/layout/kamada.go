@@ -33,7 +33,7 @@ func (k Kamada) relax(run *kernel.Run, g Graph, points []Point) []Point {
 	n := g.Nodes
 	distances := kernel.Make[float32](run, n*n, "the distances between all nodes, for Kamada-Kawai,")
 	defer run.Refund(kernel.SizeOf[float32](n * n))
-	rulers := filled(run, run.Threads(), newRuler(run, g))
+	rulers := kernel.Filled(run, run.Threads(), newRuler(run, g), what)
 	run.Parallel(n, 64, func(worker, lo, hi int) {
 		for node := lo; node < hi; node++ {
 			rulers[worker].measure(uint32(node), distances[node*n:][:n])

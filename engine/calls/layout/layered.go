@@ -84,7 +84,7 @@ func newLayers(run *kernel.Run, part Part, levels []uint32) *layers {
 	}
 	whole := Graph{len(level), steps}
 	l := &layers{
-		run: run, firstBend: part.Nodes, whole: whole, level: level, position: filled(run, len(level), uint32(kernel.None)),
+		run: run, firstBend: part.Nodes, whole: whole, level: level, position: kernel.Filled(run, len(level), uint32(kernel.None), what),
 		rows: kernel.Make[[]uint32](run, int(slices.Max(level))+1, what), up: whole.adjacency(run, In), down: whole.adjacency(run, Out),
 	}
 	l.fillRows()
@@ -99,14 +99,14 @@ func (l *layers) fillRows() {
 		}
 	}
 	for node := range uint32(l.firstBend) {
-		pollAt(l.run, int(node))
+		l.run.PollAt(int(node))
 		if len(l.up.of(node)) == 0 {
 			enter(node)
 		}
 	}
 	for depth := range l.rows {
 		for i, node := range l.rows[depth] {
-			pollAt(l.run, i)
+			l.run.PollAt(i)
 			for _, child := range l.down.of(node) {
 				enter(child.node)
 			}
@@ -154,7 +154,7 @@ func (l *layers) sweep(downwards bool, keys []float64) {
 			row, before = l.rows[len(l.rows)-1-depth], l.down
 		}
 		for i, node := range row {
-			pollAt(l.run, i)
+			l.run.PollAt(i)
 			keys[node] = float64(i)
 			if neighbours := before.of(node); len(neighbours) > 0 {
 				sum := 0.0
@@ -205,7 +205,7 @@ func (l *layers) crossings() (count int) {
 		// Places count from the right, so that a prefix holds the edges that end further right.
 		ended := make([]int, width+1)
 		for i, node := range row {
-			pollAt(l.run, i)
+			l.run.PollAt(i)
 			for _, to := range l.down.of(node) {
 				for at := width - 1 - int(l.position[to.node]); at > 0; at &= at - 1 {
 					count += ended[at]

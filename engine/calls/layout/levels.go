@@ -12,13 +12,13 @@ func Levels(run *kernel.Run, g Graph, root uint32) (levels []uint32, cyclic bool
 		rank[node] = i
 	}
 	for i, edge := range g.Edges {
-		pollAt(run, i)
+		run.PollAt(i)
 		cyclic = cyclic || rank[edge.From] < rank[edge.To]
 	}
 	links := g.adjacency(run, Both)
 	levels = kernel.Make[uint32](run, g.Nodes, what)
 	for i := g.Nodes - 1; i >= 0; i-- {
-		pollAt(run, i)
+		run.PollAt(i)
 		for _, to := range links.of(finished[i]) {
 			if rank[to.node] < i {
 				levels[to.node] = max(levels[to.node], levels[finished[i]]+1)
@@ -53,7 +53,7 @@ func finishingOrder(run *kernel.Run, g Graph, root uint32) (finished []uint32, f
 		}
 		seen[start], stack = true, append(stack, start)
 		for turn := 0; len(stack) > 0; turn++ {
-			pollAt(run, turn)
+			run.PollAt(turn)
 			node := stack[len(stack)-1]
 			if followed[node] == len(out.of(node)) {
 				finished, stack = append(finished, node), stack[:len(stack)-1]

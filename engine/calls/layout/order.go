@@ -11,7 +11,7 @@ func Sort(run *kernel.Run, nodes []uint32, compare func(a, b uint32) int) {
 	compared := 0
 	slices.SortStableFunc(nodes, func(a, b uint32) int {
 		compared++
-		pollAt(run, compared)
+		run.PollAt(compared)
 		return compare(a, b)
 	})
 }

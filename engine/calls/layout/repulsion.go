@@ -55,7 +55,7 @@ func (r *repulsion) each(points []Point, apply func(node uint32, push Point)) {
 		return
 	}
 	for i := range r.bodies {
-		pollAt(r.run, i)
+		r.run.PollAt(i)
 		r.bodies[i].Point = points[r.bodies[i].node]
 	}
 	r.cells = r.cells[:0]
@@ -75,7 +75,7 @@ func (r *repulsion) divide(lo, hi uint32, depth int) {
 	bodies := r.bodies[lo:hi]
 	whole, low, high := cell{lo: lo, hi: hi}, bodies[0].Point, bodies[0].Point
 	for i := range bodies {
-		pollAt(r.run, i+1)
+		r.run.PollAt(i + 1)
 		b := &bodies[i]
 		whole.Point, whole.mass = whole.plus(b.times(b.mass)), whole.mass+b.mass
 		low, high = Point{min(low.X, b.X), min(low.Y, b.Y)}, Point{max(high.X, b.X), max(high.Y, b.Y)}

@@ -19,7 +19,7 @@ func Scaling(run *kernel.Run, g Graph) []Point {
 func scale(run *kernel.Run, g Graph) []Point {
 	n, k := g.Nodes, min(g.Nodes, landmarks)
 	ruler := newRuler(run, g)
-	distances, nearest := kernel.Make[float32](run, k*n, what), filled(run, n, float32(math.Inf(1)))
+	distances, nearest := kernel.Make[float32](run, k*n, what), kernel.Filled(run, n, float32(math.Inf(1)), what)
 	defer run.Refund(kernel.SizeOf[float32](k * n))
 	chosen := make([]int, k+1)
 	for i := range k {

@@ -24,7 +24,7 @@ func Tidy(run *kernel.Run, g Graph, direction Direction, roots []uint32) []Point
 		var joined outline
 		var mean float64
 		for i, child := range children.of(parent) {
-			pollAt(run, i)
+			run.PollAt(i)
 			offsets[child.node] = joined.join(outlines[child.node])
 			mean += offsets[child.node] / float64(len(children.of(parent)))
 		}
@@ -44,7 +44,7 @@ func Tidy(run *kernel.Run, g Graph, direction Direction, roots []uint32) []Point
 		points[top].Y = -1
 	}
 	for i, node := range forest.order {
-		pollAt(run, i)
+		run.PollAt(i)
 		points[node] = points[branches[node].From].plus(Point{offsets[node], 1})
 	}
 	return points[:g.Nodes]

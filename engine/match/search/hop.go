@@ -118,7 +118,7 @@ func (h *hop) index() lists {
 		if !link.Trail {
 			sweep.From = h.nearNodes()
 		}
-		if h.own = share(sweep.From)*share(sweep.Edges)*ownIndexOneIn < 1; h.own {
+		if h.own = sweep.From.Share()*sweep.Edges.Share()*ownIndexOneIn < 1; h.own {
 			return lists{graph.NewAdjacency(run, s.nodeCount, s.topology.List(run, sweep))}
 		}
 	}
@@ -140,16 +140,16 @@ func (h *hop) nearNodes() *kernel.Set {
 // indexAhead builds the graph's own index now if some expansion will need it, so that no earlier one
 // builds an index for itself first.
 func (s *Search) indexAhead() {
-	reach := share(s.allowed[s.steps[0].element].all())
+	reach := s.allowed[s.steps[0].element].all().Share()
 	for _, st := range s.steps {
 		if st.kind != expandStep && st.kind != countStep || s.shape.Elements[st.element].Link.bundles != nil {
 			continue
 		}
-		edges := share(s.allowed[st.element].all())
+		edges := s.allowed[st.element].all().Share()
 		if reach*edges*ownIndexOneIn >= 1 {
 			sharedLists(s.run, s.topology, st.hop.direction)
 		}
-		reach = min(reach*edges*float64(s.edgeCount)/float64(s.nodeCount), 1) * share(s.allowed[st.far].all())
+		reach = min(reach*edges*float64(s.edgeCount)/float64(s.nodeCount), 1) * s.allowed[st.far].all().Share()
 	}
 }
 
@@ -162,12 +162,4 @@ func sharedLists(run *kernel.Run, topology *graph.Topology, direction syntax.Dir
 	default:
 		return lists{topology.Out(run), topology.In(run)}
 	}
-}
-
-// share returns the part of its table that a set holds.
-func share(set *kernel.Set) float64 {
-	if set == nil {
-		return 1
-	}
-	return float64(set.Count()) / float64(max(1, set.Bound()))
 }

@@ -88,7 +88,7 @@ func (f *form) foldLoop(link *formPart) {
 func (f *form) foldLeaf(anchor *formPart, direction syntax.Direction, link, leaf *formPart) {
 	end := graph.End(direction)
 	// With the index, each node adds up its own arcs; but a test on each edge would miss the cache.
-	if link.set == nil && direction != syntax.Undirected && share(leaf.set)*ownIndexOneIn > share(anchor.set) &&
+	if link.set == nil && direction != syntax.Undirected && leaf.set.Share()*ownIndexOneIn > anchor.set.Share() &&
 		(f.topology.PeekAdjacency(end) != nil || f.topology.IsReused(f.run)) {
 		f.pull(anchor, f.topology.Adjacency(f.run, end), leaf)
 		return
