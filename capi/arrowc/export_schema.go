@@ -34,7 +34,7 @@ func tableNode(table *frame.Table) node {
 }
 
 func fieldNode(field *arrow.Field) node {
-	n := node{format: formatOf(field.Type), name: field.Name, children: childFields(field.Type)}
+	n := node{format: formatOf(field.Type), name: field.Name, children: frame.ChildFields(field.Type)}
 	if field.Nullable {
 		n.flags |= C.ARROW_FLAG_NULLABLE
 	}

@@ -143,14 +143,6 @@ func formatOf(dataType arrow.DataType) string {
 	return format
 }
 
-// childFields returns the fields of a type's child arrays.
-func childFields(dataType arrow.DataType) []arrow.Field {
-	if nested, ok := dataType.(arrow.NestedType); ok {
-		return nested.Fields()
-	}
-	return nil
-}
-
 // offsetWidth returns the bytes in one offset of a type that has offsets.
 func offsetWidth(id arrow.Type) int {
 	switch id {

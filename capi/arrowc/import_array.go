@@ -150,7 +150,7 @@ func (r *reader) array(source *C.struct_ArrowArray, dataType arrow.DataType, ski
 	case arrow.LIST, arrow.LARGE_LIST, arrow.MAP, arrow.LIST_VIEW, arrow.LARGE_LIST_VIEW, arrow.FIXED_SIZE_LIST:
 		w.list(array)
 	case arrow.STRUCT:
-		w.expect(1, len(childFields(dataType)))
+		w.expect(1, len(frame.ChildFields(dataType)))
 		w.members(array, w.start, w.length)
 	default:
 		w.expect(2, 0)
@@ -161,7 +161,7 @@ func (r *reader) array(source *C.struct_ArrowArray, dataType arrow.DataType, ski
 }
 
 func (w window) members(array *frame.Array, skip, length int) {
-	fields := childFields(array.Type)
+	fields := frame.ChildFields(array.Type)
 	array.Children = make([]*frame.Array, len(fields))
 	for i, field := range fields {
 		array.Children[i] = w.array(w.child(i), field.Type, skip, length)
@@ -199,7 +199,7 @@ func (w window) list(array *frame.Array) {
 }
 
 func (w window) union(array *frame.Array) {
-	children := len(childFields(array.Type))
+	children := len(frame.ChildFields(array.Type))
 	if array.Type.ID() == arrow.SPARSE_UNION {
 		w.expect(1, children)
 		w.members(array, w.start, w.length)

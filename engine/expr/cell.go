@@ -1,8 +1,6 @@
 package expr
 
 import (
-	"math/big"
-	"slices"
 	"sort"
 	"time"
 
@@ -190,17 +188,8 @@ func integersOf[T int8 | uint8 | int16 | uint16 | int32 | uint32 | int64](data [
 }
 
 func decimalReader(array *frame.Array, dataType decimalType) cellReader {
-	width, scale := dataType.BitWidth()/8, int(dataType.GetScale())
-	modulus := new(big.Int).Lsh(big.NewInt(1), uint(8*width))
-	return func(row int) value.Value {
-		digits := slices.Clone(array.Data[row*width:][:width])
-		slices.Reverse(digits)
-		unscaled := new(big.Int).SetBytes(digits)
-		if digits[0] >= 0x80 {
-			unscaled.Sub(unscaled, modulus)
-		}
-		return value.OfDecimal(unscaled, scale)
-	}
+	unscaled, scale := frame.Unscaled(array), int(dataType.GetScale())
+	return func(row int) value.Value { return value.OfDecimal(unscaled(row), scale) }
 }
 
 func ticksPerSecond(unit arrow.TimeUnit) int64 { return int64(time.Second / unit.Multiplier()) }

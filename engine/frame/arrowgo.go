@@ -134,7 +134,7 @@ func toData(a *Array, dataType arrow.DataType) *array.Data {
 		}
 	}
 	var children []arrow.ArrayData
-	for i, field := range childFields(a.Type) {
+	for i, field := range ChildFields(a.Type) {
 		children = append(children, toData(a.Children[i], field.Type))
 	}
 	if a.Dictionary != nil {

@@ -21,7 +21,7 @@ func (a *Array) checkShape() {
 		offsets++
 	}
 	fits := a.Len >= 0 && len(a.Data) >= a.Len*dataWidth && len(a.Offsets) >= offsets*offsetWidth &&
-		(a.Valid.Bytes == nil || a.Valid.holds(a.Len)) && len(a.Children) == len(childFields(a.Type))
+		(a.Valid.Bytes == nil || a.Valid.holds(a.Len)) && len(a.Children) == len(ChildFields(a.Type))
 	if !fits || !a.partsFit(kind, offsetWidth) {
 		malformed("an array of %s has buffers or children too short for its %d rows", a.Type, a.Len)
 	}
@@ -143,7 +143,7 @@ func (a *Array) checkedItems(i int) (lo, hi int) {
 func (a *Array) checkText(lo, hi int) {
 	offsets := a.offsets()
 	bytes := a.Data[offsets.at(lo):offsets.at(hi)]
-	if !isUTF8(a.Type) || kernel.IsASCII(bytes) {
+	if !IsUTF8(a.Type) || kernel.IsASCII(bytes) {
 		return
 	}
 	// If the whole is sound, a string can go wrong only by starting inside a character.
@@ -223,7 +223,7 @@ func (a *Array) checkView(i int) {
 			malformed("a string view's prefix differs from its text")
 		}
 	}
-	if isUTF8(a.Type) {
+	if IsUTF8(a.Type) {
 		checkUTF8(bytes[:view.Len])
 	}
 }

@@ -27,7 +27,7 @@ func (g gatherer) gatherChild(j *job, child source, rows []uint32) {
 
 // gatherFields gathers children that have a row for each of their parent's.
 func (g gatherer) gatherFields(j *job) {
-	jobs := make([]job, len(childFields(j.out.Type)))
+	jobs := make([]job, len(ChildFields(j.out.Type)))
 	for i := range jobs {
 		child := j.from.child(i)
 		for c, chunk := range child.chunks {

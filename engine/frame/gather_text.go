@@ -91,7 +91,7 @@ func copyStrings[O kernel.Offset](j *job, morsel int) {
 			ends[part.at+i] = O(at)
 		}
 	}
-	if !j.from.unchecked || !isUTF8(j.out.Type) || kernel.IsASCII(out[start:]) {
+	if !j.from.unchecked || !IsUTF8(j.out.Type) || kernel.IsASCII(out[start:]) {
 		return
 	}
 	// The offset at which the morsel starts is another worker's to write, so it is not read.

@@ -1,54 +1,6 @@
 package frame
 
-import (
-	"fmt"
-
-	"github.com/apache/arrow/go/v17/arrow"
-
-	"github.com/graphistry/libgfql/engine/kernel"
-)
-
-// The ids that later versions of Arrow give to the types of NarrowDecimal.
-const (
-	Decimal32 arrow.Type = 43
-	Decimal64 arrow.Type = 44
-)
-
-// NarrowDecimal is Arrow's decimal32 or decimal64, which arrow-go v17 lacks.
-// Its values are int32 or int64, to be divided by ten to the Scale.
-type NarrowDecimal struct {
-	Bits             int
-	Precision, Scale int32
-}
-
-// ID returns Decimal32 or Decimal64.
-func (t *NarrowDecimal) ID() arrow.Type {
-	if t.Bits == 32 {
-		return Decimal32
-	}
-	return Decimal64
-}
-
-// Name returns the name of the type without its parameters.
-func (t *NarrowDecimal) Name() string { return fmt.Sprintf("decimal%d", t.Bits) }
-
-func (t *NarrowDecimal) String() string {
-	return fmt.Sprintf("%s(%d, %d)", t.Name(), t.Precision, t.Scale)
-}
-
-// Fingerprint identifies the type.
-func (t *NarrowDecimal) Fingerprint() string { return t.String() }
-
-// BitWidth returns the bits in a value.
-func (t *NarrowDecimal) BitWidth() int { return t.Bits }
-
-// Bytes returns the bytes in a value.
-func (t *NarrowDecimal) Bytes() int { return t.Bits / 8 }
-
-// Layout describes the buffers.
-func (t *NarrowDecimal) Layout() arrow.DataTypeLayout {
-	return arrow.DataTypeLayout{Buffers: []arrow.BufferSpec{arrow.SpecBitmap(), arrow.SpecFixedWidth(t.Bytes())}}
-}
+import "github.com/apache/arrow/go/v17/arrow"
 
 // layout groups the types whose buffers are handled alike.
 type layout uint8
@@ -127,12 +79,14 @@ func ValueType(dataType arrow.DataType) arrow.DataType {
 	return dataType
 }
 
-func isUTF8(dataType arrow.DataType) bool {
+// IsUTF8 reports whether a type is string, large_string or string_view.
+func IsUTF8(dataType arrow.DataType) bool {
 	id := dataType.ID()
 	return id == arrow.STRING || id == arrow.LARGE_STRING || id == arrow.STRING_VIEW
 }
 
-func childFields(dataType arrow.DataType) []arrow.Field {
+// ChildFields returns the fields of a type's child arrays.
+func ChildFields(dataType arrow.DataType) []arrow.Field {
 	if nested, ok := dataType.(arrow.NestedType); ok {
 		return nested.Fields()
 	}
@@ -140,61 +94,3 @@ func childFields(dataType arrow.DataType) []arrow.Field {
 }
 
 func listSize(dataType arrow.DataType) int { return int(dataType.(*arrow.FixedSizeListType).Len()) }
-
-// integers reads and writes offsets, indices or run ends of any width, away from the hot loops.
-type integers struct {
-	bytes    []byte
-	width    int
-	unsigned bool
-}
-
-func (s integers) at(i int) int {
-	var signed int
-	switch s.width {
-	case 1:
-		signed = int(int8(s.bytes[i]))
-	case 2:
-		signed = int(kernel.Cast[int16](s.bytes)[i])
-	case 4:
-		signed = int(kernel.Cast[int32](s.bytes)[i])
-	default:
-		return int(kernel.Cast[int64](s.bytes)[i])
-	}
-	if s.unsigned {
-		return signed & (1<<(8*s.width) - 1)
-	}
-	return signed
-}
-
-func (s integers) set(i, value int) {
-	switch s.width {
-	case 1:
-		s.bytes[i] = byte(value)
-	case 2:
-		kernel.Cast[int16](s.bytes)[i] = int16(value)
-	case 4:
-		kernel.Cast[int32](s.bytes)[i] = int32(value)
-	default:
-		kernel.Cast[int64](s.bytes)[i] = int64(value)
-	}
-}
-
-func (s integers) greatest() int {
-	if s.unsigned && s.width < 8 {
-		return 1<<(8*s.width) - 1
-	}
-	return 1<<(8*s.width-1) - 1
-}
-
-func (a *Array) offsets() integers {
-	_, _, width := layoutOf(a.Type)
-	return integers{bytes: a.Offsets, width: width}
-}
-
-func (a *Array) indices() integers {
-	return integers{a.Data, Width(a.Type), arrow.IsUnsignedInteger(a.Type.(*arrow.DictionaryType).IndexType.ID())}
-}
-
-func (a *Array) runEnds() integers {
-	return integers{bytes: a.Children[0].Data, width: Width(a.Children[0].Type)}
-}

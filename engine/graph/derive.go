@@ -156,13 +156,8 @@ func asLargeText(run *kernel.Run, array, other *frame.Array) *frame.Array {
 		offsets[row+1] = int64(len(data))
 	}
 	copied := &frame.Array{Type: arrow.BinaryTypes.LargeBinary, Len: array.Len, Valid: array.Valid, Offsets: kernel.Cast[byte](offsets), Data: data}
-	if isString(array.Type) && isString(other.Type) {
+	if frame.IsUTF8(array.Type) && frame.IsUTF8(other.Type) {
 		copied.Type = arrow.BinaryTypes.LargeString
 	}
 	return copied
-}
-
-func isString(dataType arrow.DataType) bool {
-	binary, ok := dataType.(arrow.BinaryDataType)
-	return ok && binary.IsUtf8()
 }

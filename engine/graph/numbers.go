@@ -69,7 +69,6 @@ func isDecimal(dataType arrow.DataType) bool {
 	return arrow.IsDecimal(id) || id == frame.Decimal32 || id == frame.Decimal64
 }
 
-// decimals reads little-endian two's-complement integers of any width, scaled by a power of ten.
 func decimals(array *frame.Array) func(int) number {
 	var scale int64
 	if narrow, ok := array.Type.(*frame.NarrowDecimal); ok {
@@ -81,16 +80,9 @@ func decimals(array *frame.Array) func(int) number {
 	if scale > 0 {
 		unit.Inv(unit)
 	}
-	width := frame.Width(array.Type)
-	wrap := new(big.Int).Lsh(big.NewInt(1), uint(8*width))
+	unscaled := frame.Unscaled(array)
 	return func(row int) number {
-		digits := slices.Clone(array.Data[row*width:][:width])
-		slices.Reverse(digits)
-		whole := new(big.Int).SetBytes(digits)
-		if digits[0] >= 0x80 {
-			whole.Sub(whole, wrap)
-		}
-		fraction := new(big.Rat).SetInt(whole)
+		fraction := new(big.Rat).SetInt(unscaled(row))
 		return fractionNumber(fraction.Mul(fraction, unit))
 	}
 }

@@ -99,12 +99,10 @@ func (e *elements) column(name string) *channel {
 	return &channel{name: name, cells: cells}
 }
 
-const labelPrefix = "label__"
-
 // labelColumns returns the first of each element's labels, or nil if the table has none.
 func (e *elements) labelColumns() (found *channel) {
 	for _, name := range e.table.Names() {
-		if label, isLabel := strings.CutPrefix(name, labelPrefix); isLabel {
+		if label, isLabel := strings.CutPrefix(name, expr.LabelPrefix); isLabel {
 			found = cmp.Or(found, &channel{cells: make(value.List, e.table.Len)})
 			for row, cell := range e.column(name).cells {
 				if cell == true && found.cells[row] == nil {
@@ -123,7 +121,7 @@ func (e *elements) findMarks() {
 	colors := markColors()
 	for _, column := range e.table.Columns {
 		name := column.Field.Name
-		if column.Field.Nullable || expr.KindOfField(column.Field) != value.BoolKind || strings.HasPrefix(name, labelPrefix) || len(colors) == 0 {
+		if column.Field.Nullable || expr.KindOfField(column.Field) != value.BoolKind || strings.HasPrefix(name, expr.LabelPrefix) || len(colors) == 0 {
 			continue
 		}
 		cells := e.column(name).cells

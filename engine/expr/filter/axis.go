@@ -48,7 +48,7 @@ func axisOf(field arrow.Field) (axis, bool) {
 			a.tick = timestamp.Unit.Multiplier()
 		}
 	default:
-		return a, a.kind == value.StringKind && (id == arrow.STRING || id == arrow.LARGE_STRING || id == arrow.STRING_VIEW)
+		return a, a.kind == value.StringKind && frame.IsUTF8(dataType)
 	}
 	return a, true
 }

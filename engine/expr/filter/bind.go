@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/graphistry/libgfql/engine/expr"
+	"github.com/graphistry/libgfql/engine/expr/regex"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
@@ -220,7 +221,7 @@ func (b *binder) predicate(e *syntax.Predicate) *columnTest {
 
 func hasRegexSyntax(pattern value.Value) bool {
 	text, _ := pattern.(string)
-	return strings.ContainsAny(text, `\.^$*+?{}[]|()`)
+	return regex.HasSyntax(text)
 }
 
 // newTest returns a test that no value passes, if there are kernels for the column.
