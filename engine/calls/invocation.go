@@ -75,7 +75,7 @@ func (c *invocation) requireColumn(table *graph.Table, kind, name string, pos di
 
 func (c *invocation) protectKeys(role role, name string, pos diag.Pos) {
 	keys := c.graph.Keys
-	if role == writesNodes && name == keys.Node || role == writesEdges && (name == keys.Source || name == keys.Destination || name == keys.Edge) {
+	if role == writesNodes && name == keys.Node || role == writesEdges && graph.IsEdgeKey(keys, name) {
 		diag.Abort(diag.ColumnExists.At(pos, "%s would overwrite the id column %s", c.owner, value.Quote(name)).
 			Suggest("Give the new column another name"))
 	}

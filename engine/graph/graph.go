@@ -28,6 +28,11 @@ type Keys struct {
 	Node, Source, Destination, Edge string
 }
 
+// IsEdgeKey reports whether a column of the edge table is one of the keys.
+func IsEdgeKey(keys Keys, name string) bool {
+	return name == keys.Source || name == keys.Destination || name == keys.Edge
+}
+
 // Graph is a selection of the nodes and edges of a Topology, with any columns added since.
 type Graph struct {
 	Keys Keys

@@ -139,7 +139,7 @@ func checkAdded(run *kernel.Run, g *graph.Graph, which table, name string, pos d
 		return
 	}
 	keys := g.Keys
-	if which == nodeTable && name == keys.Node || which == edgeTable && (name == keys.Source || name == keys.Destination || name == keys.Edge) {
+	if which == nodeTable && name == keys.Node || which == edgeTable && graph.IsEdgeKey(keys, name) {
 		diag.Abort(diag.ColumnExists.At(pos, "the name %s would replace an id column of the %s", value.Quote(name), which).
 			Suggest("Choose another name, or use var= to add no column"))
 	}
