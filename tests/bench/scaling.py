@@ -8,6 +8,7 @@ import bench
 import gfql
 import numpy as np
 import shapes
+import workload
 
 PEOPLE = 200_000
 
@@ -39,9 +40,9 @@ def threads(graph, suites):
 
 
 def costs(people):
-    nodes, edges, start, goal = bench.social_graph(people, 1, "int")
+    nodes, edges, start, goal = workload.social_graph(people, 1, "int")
     graph, measured = open_graph(nodes, edges), {}
-    for query in bench.suites(start, goal)["chains"]:
+    for query in workload.suites(start, goal)["chains"]:
         cold = bench.median_ms(lambda q=query.gfql: answer(open_graph(nodes, edges), q), 0)[0]
         measured[query.name] = cold, warm_ms(graph, query.gfql), memory(open_graph(nodes, edges), query.gfql)[0]
     print(f"  indexes of {len(edges):,} edges: {memory(graph, query.gfql)[1] / len(edges):.1f} bytes an edge")
@@ -95,8 +96,8 @@ def grouped_count():
 
 
 def main():
-    nodes, edges, start, goal = bench.social_graph(PEOPLE, 1, "int")
-    suites = bench.suites(start, goal)
+    nodes, edges, start, goal = workload.social_graph(PEOPLE, 1, "int")
+    suites = workload.suites(start, goal)
     threads(open_graph(nodes, edges), suites)
     variables(nodes, edges, suites["where"])
     paths()

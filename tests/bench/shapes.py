@@ -9,16 +9,18 @@ import io
 import re
 
 import bench
+import contenders
 import numpy as np
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
-from bench import Query, chain, edge, node
+import workload
+from workload import Query, chain, edge, node
 
 
 def social(ids="int", people=200_000, last=5):
-    nodes, edges, start, goal = bench.social_graph(people, 1, ids)
-    return nodes, edges, bench.suites(start, goal)["chains"][:last:2]
+    nodes, edges, start, goal = workload.social_graph(people, 1, ids)
+    return nodes, edges, workload.suites(start, goal)["chains"][:last:2]
 
 
 def parquet():
@@ -93,7 +95,7 @@ def hub():
     )
 
 
-class DuckDB(bench.DuckDB):
+class DuckDB(contenders.DuckDB):
     def __init__(self, nodes, edges):
         super().__init__(nodes if nodes is None else pa.table(nodes), pa.table(edges))
 
@@ -117,7 +119,9 @@ def main():
         if not re.search(args.only, shape.__name__):
             continue
         nodes, edges, queries = shape()
-        engines = {"libgfql": bench.Libgfql(nodes, edges)} | ({} if args.alone else {"duckdb": DuckDB(nodes, edges)})
+        engines = {"libgfql": contenders.Libgfql(nodes, edges)} | (
+            {} if args.alone else {"duckdb": DuckDB(nodes, edges)}
+        )
         for query in queries:
             times, answers = bench.measure(query, engines)
             assert len(set(answers.values())) == 1, f"{query.name}: {answers}"

@@ -8,11 +8,13 @@ of its indexes and none. A ! marks an answer that differs from pygraphistry's.
 import statistics
 
 import bench
+import contenders
 import gfql.graphistry
+import workload
 from graphistry.compute.chain import Chain
 
 
-class ThroughLibgfql(bench.Pygraphistry):
+class ThroughLibgfql(contenders.Pygraphistry):
     def runs(self, q):
         query, g = q.gfql if isinstance(q.gfql, str) else Chain.from_json(q.gfql), self.open()
 
@@ -26,11 +28,11 @@ class ThroughLibgfql(bench.Pygraphistry):
 
 def main():
     args = bench.arguments(__doc__)
-    nodes, edges, start, goal = bench.social_graph(args.nodes, args.seed, args.ids)
+    nodes, edges, start, goal = workload.social_graph(args.nodes, args.seed, args.ids)
     print(f"{len(nodes):,} nodes, {len(edges):,} edges, {args.ids} ids")
-    suites = bench.suites(start, goal)
+    suites = workload.suites(start, goal)
     for kind in ("pandas", "polars"):
-        theirs = bench.Pygraphistry(nodes, edges, kind)
+        theirs = contenders.Pygraphistry(nodes, edges, kind)
         engines = {kind: theirs} | ({} if args.peers_only else {"libgfql": ThroughLibgfql(nodes, edges, kind)})
         ratios = {"cold": [], "warm": []}
         for q in (q for suite in args.suite.split(",") for q in suites[suite] if theirs.runs(q)):
