@@ -75,18 +75,10 @@ func storageField(field arrow.Field) arrow.Field {
 	return field
 }
 
-// FromRecord views an arrow-go record as FromTable does.
-func FromRecord(record arrow.Record) (*Table, error) {
-	return fromColumns(record.Schema(), record.NumRows(), func(i int) []arrow.Array { return record.Columns()[i : i+1] })
-}
-
 // FromTable views an arrow-go table without copying or retaining it.
-func FromTable(table arrow.Table) (*Table, error) {
-	return fromColumns(table.Schema(), table.NumRows(), func(i int) []arrow.Array { return table.Column(i).Data().Chunks() })
-}
-
-func fromColumns(schema *arrow.Schema, rows int64, chunksOf func(column int) []arrow.Array) (table *Table, err error) {
+func FromTable(table arrow.Table) (viewed *Table, err error) {
 	defer diag.Catch(&err)
+	schema, rows := table.Schema(), table.NumRows()
 	if rows >= kernel.None {
 		return nil, diag.LimitExceeded.New("a table has %d rows, and the limit is %d", rows, kernel.None-1)
 	}
@@ -94,7 +86,7 @@ func fromColumns(schema *arrow.Schema, rows int64, chunksOf func(column int) []a
 	for i, field := range schema.Fields() {
 		var chunks []*Array
 		left := int(rows)
-		for _, chunk := range chunksOf(i) {
+		for _, chunk := range table.Column(i).Data().Chunks() {
 			kept := min(left, chunk.Len())
 			chunks, left = append(chunks, FromArrow(chunk).Slice(0, kept)), left-kept
 		}

@@ -132,7 +132,8 @@ func TestStringBuilder(t *testing.T) {
 func TestRecordsComeBackAsTables(t *testing.T) {
 	metadata := arrow.NewMetadata([]string{"origin"}, []string{"test"})
 	schema := arrow.NewSchema([]arrow.Field{{Name: "s", Type: arrow.BinaryTypes.String, Nullable: true}}, &metadata)
-	table, err := FromRecord(array.NewRecord(schema, []arrow.Array{parse(t, arrow.BinaryTypes.String, `"a"`, "null", `"c"`)}, 3))
+	record := array.NewRecord(schema, []arrow.Array{parse(t, arrow.BinaryTypes.String, `"a"`, "null", `"c"`)}, 3)
+	table, err := FromTable(array.NewTableFromRecords(schema, []arrow.Record{record}))
 	require.NoError(t, err)
 	back := table.Take([]uint32{2, 1}).ToArrow(kernel.Background())
 	assert.Equal(t, schema, back.Schema())
