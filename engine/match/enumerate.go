@@ -8,9 +8,11 @@ import (
 
 const (
 	whatPathsAre = "a batch of paths"
-	// batchMatches bounds a stage's batch, and batchHops the hops of the walks in it.
+	// batchMatches bounds a stage's batch, and heldMatches the batches of all the stages together.
 	batchMatches = 4 * kernel.BlockRows
-	batchHops    = 16 * batchMatches
+	heldMatches  = 64 * batchMatches
+	// hopsAMatch bounds the hops of the walks in a batch.
+	hopsAMatch = 16
 )
 
 // Matches lists the matches of a pattern in batches, in an order that depends only on the tables.
@@ -27,6 +29,8 @@ type stage struct {
 	previous   *stage
 	position   int
 	conditions []*Condition
+	// most bounds its batch.
+	most int
 
 	// The first stage takes its nodes from starts. A later one follows adjacency for a link of one hop,
 	// and has a walker for a link of several.
@@ -52,9 +56,10 @@ func (r *reducer) matches(conditions []*Condition) *Matches {
 	if r.failed {
 		return &Matches{stages: []*stage{{}}}
 	}
-	stages := []*stage{{starts: r.run.List(r.candidates(NodeSlot(0)))}}
+	most := min(batchMatches, heldMatches/(len(r.links)+1))
+	stages := []*stage{{most: most, starts: r.run.List(r.candidates(NodeSlot(0)))}}
 	for i, link := range r.links {
-		next := &stage{previous: stages[i], position: i + 1}
+		next := &stage{previous: stages[i], position: i + 1, most: most}
 		from, to := r.positions[i].nodes, r.positions[i+1].nodes
 		if link.Hops == syntax.OneHop {
 			arcs := link.Topology.List(r.run, link.sweep(r.run, from, to, link.Direction))
@@ -75,12 +80,17 @@ func (r *reducer) matches(conditions []*Condition) *Matches {
 // more matches says how many, and gets them sooner, though the batch may be larger.
 func (m *Matches) Next(run *kernel.Run, wanted int) int {
 	last := m.stages[len(m.stages)-1]
-	last.refill(run, min(wanted, batchMatches))
+	last.refill(run, min(wanted, last.most))
 	return len(last.nodes)
 }
 
 // Elements returns what fills a slot in each match of the batch.
-func (m *Matches) Elements(slot Slot) []uint32 { return m.stages[len(m.stages)-1].elements(slot) }
+func (m *Matches) Elements(run *kernel.Run, slot Slot) []uint32 {
+	last := m.stages[len(m.stages)-1]
+	run.Poll()
+	run.Charge(kernel.SizeOf[uint32](len(last.nodes)), whatPathsAre)
+	return last.elements(slot)
+}
 
 // Paths holds the nodes and edges of a batch of matches, end to end. Match i has the edges from
 // Offsets[i] to Offsets[i+1], and its nodes, which are one more, begin at Offsets[i]+i.
@@ -93,12 +103,10 @@ type Paths struct {
 func (m *Matches) Paths(run *kernel.Run) Paths {
 	count := len(m.stages[len(m.stages)-1].nodes)
 	nodes, edges := make([][]uint32, len(m.stages)), make([][]uint32, len(m.stages))
-	run.Admit(kernel.SizeOf[uint32](2*count*len(m.stages)), whatPathsAre)
 	hops := 0
 	for i, stage := range m.stages {
-		run.Poll()
-		if nodes[i] = m.Elements(NodeSlot(i)); i > 0 {
-			edges[i] = m.Elements(EdgeSlot(i - 1))
+		if nodes[i] = m.Elements(run, NodeSlot(i)); i > 0 {
+			edges[i] = m.Elements(run, EdgeSlot(i-1))
 			hops += stage.hopsIn(edges[i])
 		}
 	}
@@ -180,7 +188,7 @@ func (s *stage) refill(run *kernel.Run, room int) {
 		for _, condition := range s.conditions {
 			s.keep(condition.holds(run, len(s.nodes), s.elements))
 		}
-		room = min(2*room, batchMatches)
+		room = min(2*room, s.most)
 	}
 }
 
@@ -200,7 +208,7 @@ func (s *stage) hopOn(room int) {
 
 func (s *stage) walkOn(run *kernel.Run, room int) {
 	s.walker.forget()
-	for s.at < len(s.previous.nodes) && len(s.nodes) < room && len(s.walker.edges) < batchHops {
+	for s.at < len(s.previous.nodes) && len(s.nodes) < room && len(s.walker.edges) < hopsAMatch*s.most {
 		end, ok := s.walker.next(run, s.previous.nodes[s.at])
 		if !ok {
 			s.at++

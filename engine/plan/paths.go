@@ -132,7 +132,7 @@ func (p *Paths) Next(run *kernel.Run, most int) *frame.Table {
 	paths := p.matches.Paths(run)
 	hops := int(paths.Offsets[count])
 	paths = match.Paths{Offsets: paths.Offsets[:count+1], Nodes: paths.Nodes[:hops+count], Edges: paths.Edges[:hops]}
-	return p.table(run, paths, func(slot match.Slot) []uint32 { return p.matches.Elements(slot)[:count] })
+	return p.table(run, paths, func(slot match.Slot) []uint32 { return p.matches.Elements(run, slot)[:count] })
 }
 
 func (p *Paths) table(run *kernel.Run, paths match.Paths, elements func(match.Slot) []uint32) *frame.Table {
@@ -144,9 +144,7 @@ func (p *Paths) table(run *kernel.Run, paths match.Paths, elements func(match.Sl
 		listColumn("nodes", nodeOffsets, frame.Decode(run, p.nodeIDs.Gather(run, paths.Nodes))),
 		listColumn("edges", paths.Offsets, p.identify(run, paths.Edges)),
 	}}
-	run.Charge(kernel.SizeOf[uint32](table.Len*len(p.columns)), "a batch of paths")
 	for _, term := range p.columns {
-		run.Poll()
 		table.Columns = append(table.Columns, term.Column.Take(elements(term.Slot)))
 	}
 	return table

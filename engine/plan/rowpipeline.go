@@ -170,7 +170,7 @@ func (e *eachMatch) Bind(env *rows.Env, _ *rows.Source) *rows.Source {
 				for {
 					scope := run.Scope()
 					count := found.Next(scope, expr.BatchRows)
-					more := count > 0 && emit(batchOf(count, func(slot match.Slot) []uint32 { return slices.Clone(found.Elements(slot)[:count]) }))
+					more := count > 0 && emit(batchOf(count, func(slot match.Slot) []uint32 { return found.Elements(scope, slot)[:count] }))
 					if scope.Close(); !more {
 						return count == 0
 					}

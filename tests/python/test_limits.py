@@ -131,6 +131,7 @@ TOO_MUCH_MEMORY = {
     "trails": Case("MATCH p = ()-[*]->() RETURN p"),
     "walks": Case("[n(), e(hops=1000000000), n()]", read=gfql.Graph.paths),
     "wide paths": Case("[n(var='a'), e(hops=3)]", read=lambda result: result.paths(["a.v"] * 10_000)),
+    "long paths": Case("[" + "n(), e(), " * 300 + "]", read=gfql.Graph.paths),
     "nested unwinds": Case(each("UNWIND [1, 2] AS a#", 600, " ") + " RETURN *"),
     "wide rows, many times": Case(WIDE + each("with_([('a0', 'a1')], extend=True)", 3000) + "]"),
     "ever wider tables": Case("[" + each("call('get_indegrees', {'col': 'a#'})", 9000) + "]"),
