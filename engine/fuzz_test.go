@@ -50,9 +50,9 @@ func awkwardGraph(t testing.TB) *engine.Graph {
 
 var awkwardParams = map[string]value.Value{"i": int64(2), "s": "a", "l": value.List{"a", int64(1), nil}, "z": nil}
 
-// corpus returns the queries of a file in testdata, which has one a line.
-func corpus(t testing.TB, file string) (queries []string) {
-	content, err := os.ReadFile("testdata/" + file)
+// corpus returns queries of every feature, all of which succeed.
+func corpus(t testing.TB) (queries []string) {
+	content, err := os.ReadFile("testdata/queries.txt")
 	require.NoError(t, err)
 	for line := range strings.Lines(string(content)) {
 		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
@@ -139,14 +139,12 @@ func exercise(ctx context.Context, g *engine.Graph, query *engine.Query, options
 }
 
 // FuzzRun runs whatever parses. The twist, unless 0, changes some tokens first and picks the options.
+// What it does depends on the corpus, so keep a failing query as it is printed, with twist 0.
 func FuzzRun(f *testing.F) {
-	good := corpus(f, "queries.txt")
+	good := corpus(f)
 	for i, query := range good {
 		f.Add(query, uint32(0))
 		f.Add(query, uint32(i+1))
-	}
-	for _, query := range corpus(f, "once_failed.txt") {
-		f.Add(query, uint32(0))
 	}
 	twister, warm := newTwister(good), awkwardGraph(f)
 	const probe = "MATCH (a)-[e]->(b) RETURN a.v, e.w, b.name"
@@ -178,7 +176,7 @@ func FuzzRun(f *testing.F) {
 
 func TestTheQueriesThatSeedFuzzingAllRun(t *testing.T) {
 	g := awkwardGraph(t)
-	for _, query := range corpus(t, "queries.txt") {
+	for _, query := range corpus(t) {
 		if _, err := try(t, g, query, engine.Options{Params: awkwardParams}); err != nil {
 			t.Errorf("%s\n%v", query, err)
 		}
