@@ -26,14 +26,6 @@ func TruthOf(holds bool) Truth {
 	return False
 }
 
-// Value returns t as a boolean or null.
-func (t Truth) Value() Value {
-	if t == Unknown {
-		return nil
-	}
-	return t == True
-}
-
 // Ordering is the outcome of Compare.
 type Ordering int8
 

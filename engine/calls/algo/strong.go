@@ -64,7 +64,8 @@ func reach(run *kernel.Run, along, back *Adjacency, start uint32) kernel.Bitmap 
 	n := len(along.Offsets) - 1
 	reached := kernel.Bitmap(kernel.Make[uint64](run, kernel.Words(n), "strong components"))
 	reached.Set(start)
-	queue := append(kernel.Scratch[uint32](run, n, "strong components")[:0], start)
+	queue := kernel.Scratch[uint32](run, n, "strong components")[:1]
+	queue[0] = start
 	for head := 0; head < len(queue); {
 		if len(queue)-head > n/16 {
 			// A pull finds every neighbour of the nodes queued before it.

@@ -47,7 +47,8 @@ func ties(run *kernel.Run, g *Graph) matrix {
 // contract returns the ties between groups of nodes, as scratch.
 func contract(run *kernel.Run, m matrix, groups []uint32, count int) matrix {
 	const what = "ties between nodes"
-	offsets := append(kernel.Scratch[uint32](run, count+1, what)[:0], 0)
+	offsets := kernel.Scratch[uint32](run, count+1, what)[:1]
+	offsets[0] = 0
 	nodes := kernel.Scratch[uint32](run, len(m.Nodes), what)[:0]
 	weights := kernel.Scratch[float64](run, len(m.Nodes), what)[:0]
 	firsts, following := kernel.Scratch[uint32](run, count, what), kernel.Scratch[uint32](run, len(groups), what)
