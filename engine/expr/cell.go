@@ -126,7 +126,7 @@ func validCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cel
 	case *arrow.Uint64Type:
 		return fixedReader(array, value.OfUnsigned)
 	case *arrow.Float16Type:
-		return fixedReader(array, func(half float16.Num) value.Value { return halfToFloat(half) })
+		return fixedReader(array, func(half float16.Num) value.Value { return frame.HalfToFloat(half) })
 	case *arrow.Float32Type:
 		return fixedReader(array, func(single float32) value.Value { return float64(single) })
 	case *arrow.Float64Type:
@@ -153,14 +153,6 @@ func validCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cel
 func fixedReader[T any](array *frame.Array, box func(T) value.Value) cellReader {
 	cells := frame.Values[T](array)
 	return func(row int) value.Value { return box(cells[row]) }
-}
-
-// halfToFloat mends the subnormal numbers, which arrow-go misreads.
-func halfToFloat(half float16.Num) float64 {
-	if bits := half.Uint16(); bits&0x7c00 == 0 {
-		return float64(1-2*int(bits>>15)) * float64(bits&0x3ff) * 0x1p-24
-	}
-	return float64(half.Float32())
 }
 
 func integerReader(id arrow.Type, data []byte) func(row int) int64 {

@@ -36,6 +36,12 @@ func (t *NarrowDecimal) String() string {
 	return fmt.Sprintf("%s(%d, %d)", t.Name(), t.Precision, t.Scale)
 }
 
+// GetPrecision returns the digits in a value, as arrow-go's decimal types do.
+func (t *NarrowDecimal) GetPrecision() int32 { return t.Precision }
+
+// GetScale returns the digits after the point, as arrow-go's decimal types do.
+func (t *NarrowDecimal) GetScale() int32 { return t.Scale }
+
 // Fingerprint identifies the type.
 func (t *NarrowDecimal) Fingerprint() string { return t.String() }
 

@@ -25,7 +25,7 @@ func numbersOf(array *frame.Array) func(row int) number {
 		}
 	case id == arrow.FLOAT16:
 		halves := frame.Values[float16.Num](array)
-		return func(row int) number { return floatNumber(float64(halves[row].Float32())) }
+		return func(row int) number { return floatNumber(frame.HalfToFloat(halves[row])) }
 	case id == arrow.FLOAT32:
 		return floats[float32](array)
 	case id == arrow.FLOAT64:
@@ -70,12 +70,7 @@ func isDecimal(dataType arrow.DataType) bool {
 }
 
 func decimals(array *frame.Array) func(int) number {
-	var scale int64
-	if narrow, ok := array.Type.(*frame.NarrowDecimal); ok {
-		scale = int64(narrow.Scale)
-	} else {
-		scale = int64(array.Type.(arrow.DecimalType).GetScale())
-	}
+	scale := int64(array.Type.(arrow.DecimalType).GetScale())
 	unit := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(min(max(scale, -scale), maxScale)), nil))
 	if scale > 0 {
 		unit.Inv(unit)

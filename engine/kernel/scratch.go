@@ -77,7 +77,7 @@ func poolSet(set *Set) {
 // Scratch returns n values of a pointer-free type, holding anything, without the cost of zeroing
 // them or of fresh pages. They are valid until Discard or Close, so they must not reach a result.
 func Scratch[T any](run *Run, n int, what string) []T {
-	bytes := SizeOf[T](n)
+	bytes := max(SizeOf[T](n), SizeOf[T](1)) // even an empty slice must point to a whole T
 	run.Admit(bytes, what)
 	class := sizeClass(int((bytes + 7) / 8))
 	var words []uint64

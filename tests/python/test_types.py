@@ -144,3 +144,19 @@ def test_inputs_are_released_with_the_last_result():
     assert nodes["id"].to_pylist() == list(range(1000))
     del nodes
     assert pa.total_allocated_bytes() <= before
+
+
+@pytest.mark.parametrize("width", [32, 64, 128, 256])
+def test_decimals_of_every_width_can_be_compared(width):
+    if not hasattr(pa, f"decimal{width}"):
+        pytest.skip("this pyarrow lacks the type")
+    prices = pa.array([Decimal("1.50"), Decimal("2.25"), None], getattr(pa, f"decimal{width}")(5, 2))
+    graph = gfql.Graph(None, nodes=pa.table({"id": [1, 2, 3], "p": prices}))
+    assert graph.query("[n({'p': gt(2)})]").nodes["id"].to_pylist() == [2]
+    assert graph.query("MATCH (n) WHERE n.p = 1.5 RETURN n.id").rows["n.id"].to_pylist() == [1]
+
+
+def test_a_subnormal_half_float_id_links():
+    ids = pa.array([2.0**-20, 1.0], pa.float32()).cast(pa.float16())
+    graph = gfql.Graph(pa.table({"src": [2.0**-20], "dst": [1.0]}), nodes=pa.table({"id": ids}))
+    assert len(graph.query("[e_forward()]").edges) == 1
