@@ -80,6 +80,7 @@ func TestIDsLinkByValue(t *testing.T) {
 		id, s, d col
 		linked   int64
 	}{
+		"counting":   {col{"id", integer, "-1, 0, 1"}, col{"s", integer, "-1, -2, 2, null, 4294967296"}, col{"d", integer, "1, 0, 0, 0, 0"}, 1},
 		"widths":     {col{"id", arrow.PrimitiveTypes.Int32, "1, 2"}, col{"s", integer, "1, 4294967297"}, col{"d", arrow.PrimitiveTypes.Uint8, "2, 2"}, 1},
 		"floats":     {col{"id", integer, "1, 2"}, col{"s", float, `1, 1.5, "NaN"`}, col{"d", float, "2, 2, 2"}, 1},
 		"float ids":  {col{"id", float, "9007199254740992, 0.5"}, col{"s", integer, "9007199254740992, 9007199254740993"}, col{"d", float, "0.5, 0.5"}, 1},

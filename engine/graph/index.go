@@ -14,7 +14,8 @@ import (
 // row plus one in its low bits, and in the rest a tag from the hash, which settles most collisions
 // without reading the id. The hash is seeded, so chosen ids cannot make it quadratic.
 type idIndex struct {
-	ids   *ids
+	ids *ids
+	// slots is nil for ids that count up by one, whose rows follow by subtraction.
 	slots []uint32
 	// Probes wrap within parts of the table, so that each part is built by one worker alone.
 	partMask uint32
@@ -97,6 +98,10 @@ func (x *idIndex) find(column *ids, nodes []uint32) {
 		}
 		return
 	}
+	if x.slots == nil {
+		x.subtract(column, nodes)
+		return
+	}
 	for first := 0; first < len(nodes); first += probeBatch {
 		found := nodes[first:min(first+probeBatch, len(nodes))]
 		x.hashAll(column, first, hashes[:len(found)], &texts)
@@ -118,6 +123,17 @@ func (x *idIndex) find(column *ids, nodes []uint32) {
 				}
 			}
 		}
+	}
+}
+
+func (x *idIndex) subtract(column *ids, nodes []uint32) {
+	first, count := x.ids.words[0], uint64(x.ids.count)
+	for row, word := range column.words[:len(nodes)] {
+		node := uint64(word - first)
+		if node >= count || column.isNull(uint32(row)) {
+			node = kernel.None
+		}
+		nodes[row] = uint32(node)
 	}
 }
 

@@ -30,6 +30,9 @@ type indexBuild struct {
 }
 
 func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
+	if areConsecutive(run, nodeIDs) {
+		return &idIndex{ids: nodeIDs}
+	}
 	count := nodeIDs.count
 	slotBits := max(bits.Len(uint(count+count/2)), 3)
 	partBits := max(min(slotBits, leastPartBits), slotBits-mostPartsBits)
@@ -60,6 +63,23 @@ func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
 		}
 	}
 	return b.idIndex
+}
+
+// areConsecutive reports whether ids are integers that count up by one, as row numbers do.
+func areConsecutive(run *kernel.Run, nodeIDs *ids) bool {
+	if nodeIDs.isText || nodeIDs.count == 0 || nodeIDs.valid.Bytes != nil {
+		return false
+	}
+	words := nodeIDs.words[:nodeIDs.count]
+	for lo := 0; lo < len(words); lo += kernel.BlockRows {
+		run.Poll()
+		for i, word := range words[lo:min(lo+kernel.BlockRows, len(words))] {
+			if word-words[0] != int64(lo+i) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (b *indexBuild) sortMorsel(run *kernel.Run, lo, hi int) {

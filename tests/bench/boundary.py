@@ -10,7 +10,14 @@ import pyarrow as pa
 from gfql import e_forward, n
 
 NODES = 100_000
-IMPORT = "import pyarrow, time; begin = time.perf_counter(); import gfql; {}; print(time.perf_counter() - begin)"
+IMPORT = """
+import pyarrow, time
+edges = pyarrow.table(dict(src=[1], dst=[2]))
+begin = time.perf_counter()
+import gfql
+{}
+print(time.perf_counter() - begin)
+"""
 
 
 def report(what, work, times=5000):
@@ -42,9 +49,7 @@ def main():
 
     report_start("import gfql, after pyarrow", "pass")
     report_start("... and load the library", "gfql.CancelToken()")
-    report_start(
-        "... and answer a first query", "gfql.Graph(pyarrow.table({'src': [1], 'dst': [2]})).query('[e()]').edges"
-    )
+    report_start("... and answer a first query", "gfql.Graph(edges).query('[e()]').edges")
     report("Graph() of 10 columns, and freeing it", lambda: gfql.Graph(edges, nodes=nodes))
     report("one hop from a seed, with nodes and edges", lambda: tables(steps))
     report("... prepared", lambda: tables(prepared))

@@ -7,6 +7,7 @@ python shapes.py [--only REGEX] [--alone]
 import argparse
 import io
 import re
+from functools import cached_property
 
 import bench
 import contenders
@@ -98,6 +99,12 @@ def hub():
 class DuckDB(contenders.DuckDB):
     def __init__(self, nodes, edges):
         super().__init__(nodes if nodes is None else pa.table(nodes), pa.table(edges))
+
+    @cached_property
+    def prepared(self):
+        if self.nodes is None:  # given time to prepare, it lists the nodes once
+            return DuckDB(self.views.execute("FROM n").to_arrow_table(), self.edges).prepared
+        return super().prepared
 
     def open(self):
         if self.nodes is not None:
