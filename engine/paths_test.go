@@ -221,5 +221,7 @@ func TestRequirement6PropertyColumnScoping(t *testing.T) {
 
 func TestRequirement7TypeConsistencyInComparisons(t *testing.T) {
 	g := graphOf(t, ends("ab"), words("id", "a b"), col{"x", integer, "10, 10"}, words("y", "10 10"))
-	assert.Equal(t, "type-mismatch", refusal(t, g, "[n(var='n1'), e_forward(), n(var='n3', query='@n1_x == @n3_y')]").Reason)
+	err := refusal(t, g, "[n(var='n1'), e_forward(), n(var='n3', query='@n1_x == @n3_y')]")
+	assert.Equal(t, "type-mismatch", err.Reason)
+	assert.Regexp(t, `n1\.x.*n3\.y`, err.Message)
 }

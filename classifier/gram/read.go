@@ -40,6 +40,9 @@ func Read(run *kernel.Run, text string) (Document, error) {
 
 // read runs a parser, which reports faults through diag.Abort.
 func read(run *kernel.Run, text string, fault diag.Kind, parse func(scanner) Document) (document Document, err error) {
+	if len(text) >= math.MaxInt32 {
+		return Document{}, diag.LimitExceeded.New("the text is longer than 2 GiB").Suggest("Merge it in parts")
+	}
 	text = strings.TrimPrefix(text, "\uFEFF")
 	defer func() {
 		if err != nil {
@@ -49,9 +52,6 @@ func read(run *kernel.Run, text string, fault diag.Kind, parse func(scanner) Doc
 		}
 	}()
 	defer diag.Catch(&err)
-	if len(text) >= math.MaxInt32 {
-		return Document{}, diag.LimitExceeded.New("the text is longer than 2 GiB").Suggest("Merge it in parts")
-	}
 	if !utf8.ValidString(text) {
 		return Document{}, fault.At(diag.PosAt(firstInvalid(text)), "the text is not UTF-8").Suggest("Save the file as UTF-8")
 	}

@@ -142,7 +142,13 @@ func (b *boundPattern) formula(test filter.Test, own match.Slot) match.Formula {
 		}
 		return &syntax.Name{At: syntax.At(e.Pos()), Name: name}
 	})
-	formula.Program = diag.Must(expr.Compile(b.x.Run, named, scope))
+	var err error
+	if formula.Program, err = expr.Compile(b.x.Run, named, scope); err != nil {
+		// A condition from the where option has no place in the query to point to.
+		fault := diag.Coded(err)
+		fault.Message += ", in " + syntax.Format(named)
+		diag.Abort(fault)
+	}
 	return formula
 }
 

@@ -38,6 +38,6 @@ def draw(ratios, path):
         frame.append(text(width - 150 + 70 * i, 24, f"● {mode}", f'fill="{colour}"'))
     for tick in 1, 3, 10, 30, 100, 300, 1000:
         frame.append(f'<path d="M{x_of(tick):.0f} 62V{height - 10}" stroke="{"#4a5568" if tick == 1 else "#e2e8f0"}"/>')
-        frame.append(text(x_of(tick), 54, f"{tick}x", 'text-anchor="middle"'))
+        frame.append(text(x_of(tick), 54, f"{tick}x" + "+" * (tick == 10**DECADES), 'text-anchor="middle"'))
     head = f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif"'
     Path(path).write_text("\n".join([f'{head} font-size="12" fill="#1a202c">', *frame, *rows, "</svg>\n"]))

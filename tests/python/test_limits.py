@@ -48,6 +48,13 @@ def nested_column(depth):
     return gfql.Graph(nodes=pa.table({"id": [1], "deep": pa.nulls(1, kind)}))
 
 
+def wide_column(side):
+    """A struct of structs, with side * side fields in all."""
+    inner = pa.struct([(f"f{i}", pa.null()) for i in range(side)])
+    schema = pa.schema({"id": pa.int64(), "wide": pa.struct([(f"s{i}", inner) for i in range(side)])})
+    return gfql.Graph(nodes=pa.RecordBatchReader.from_batches(schema, []))
+
+
 def spaced_ids():
     """Ids that differ only in their high bits, which an unseeded table would put in one bucket."""
     ids = pa.array([i << 40 for i in range(200_000)])
@@ -112,9 +119,13 @@ TOO_LARGE = {
     "backtracking": Case(f"RETURN '{'a' * 40}b!' =~ '(?=a)(a|aa|a+)+\\\\1b'"),
     "text to backtrack in": Case(doubled(24) + "RETURN s =~ '(?=a)a'"),
     "rows": Case("n()", lambda: nulls(1 << 31)),
+    "hops counted": Case("e_forward(hops=200000)", lambda: graph_of([0], [0]), gfql.Graph.count_paths),
     "rings": Case("call('ring_continuous_layout', {'ring_col': 'v', 'v_step': 1e-9})"),
     "nodes for Graphviz": Case("call('layout_graphviz')", line),
 }
+
+# Its producer needs much memory to spell this schema out, so only the caps bound it.
+TOO_WIDE = {"fields": Case("n()", lambda: wide_column(1025))}
 
 TOO_MUCH_MEMORY = {
     "a range": Case("RETURN range(1, 100000000000)"),
@@ -205,6 +216,10 @@ def test_a_stated_limit_is_refused(name):
     outcome = outcome_of("TOO_LARGE", name)
     assert outcome.reason == "limit-exceeded"
     assert outcome.grown < 1024 * MIB
+
+
+def test_too_many_fields_are_refused():
+    assert outcome_of("TOO_WIDE", "fields").reason == "limit-exceeded"
 
 
 @pytest.mark.parametrize("name", TOO_MUCH_MEMORY)
