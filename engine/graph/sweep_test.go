@@ -150,7 +150,7 @@ func TestAdjacencyKeepsRowOrder(t *testing.T) {
 	}
 }
 
-// BenchmarkSweep gives the time of each strategy for an edge, from which the costs in cost.go come.
+// BenchmarkSweep times scanning and pushing, against which the costs in cost.go can be checked.
 func BenchmarkSweep(b *testing.B) {
 	s := newSample(rand.New(rand.NewPCG(1, 1)), 200_000, 2_000_000, 0)
 	topology, run := s.topology(b, false), kernel.NewRun(context.Background(), kernel.Limits{Threads: 1})
