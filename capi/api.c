@@ -55,9 +55,14 @@ gfql_status gfql_graph_metadata(gfql_graph *graph, char **json, gfql_error *erro
 }
 
 gfql_status gfql_prepare(const char *text, gfql_query **out, gfql_error *error) {
+  return gfql_prepare_with(text, NULL, NULL, out, error);
+}
+
+gfql_status gfql_prepare_with(const char *text, const char *options, gfql_cancel *cancel, gfql_query **out,
+                              gfql_error *error) {
   CLEAR(out);
   ENTER(error);
-  return goPrepare((char *)text, TOKEN_OUT(out), error);
+  return goPrepare((char *)text, (char *)options, TOKEN(cancel), TOKEN_OUT(out), error);
 }
 
 gfql_status gfql_query_free(gfql_query *query) {

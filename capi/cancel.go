@@ -3,7 +3,10 @@ package main
 // #include "guard.h"
 import "C"
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // canceller is what a gfql_cancel stands for.
 type canceller struct {
@@ -19,6 +22,14 @@ func contextOf(cancel C.uintptr_t) context.Context {
 		return context.Background()
 	}
 	return lookup[*canceller](cancel, cancelKind).ctx
+}
+
+// timedContext is contextOf for a call that has a timeout too, unless that is 0.
+func timedContext(cancel C.uintptr_t, timeout time.Duration) (ctx context.Context, stop func()) {
+	if timeout == 0 {
+		return contextOf(cancel), func() {}
+	}
+	return context.WithTimeout(contextOf(cancel), timeout)
 }
 
 //export goCancelNew

@@ -4,8 +4,6 @@ package main
 import "C"
 
 import (
-	"context"
-
 	"github.com/graphistry/libgfql/engine/diag"
 )
 
@@ -16,12 +14,8 @@ func goGraphDraw(token C.uintptr_t, format, json *C.char, cancel C.uintptr_t, by
 		defer g.release()
 		required(bytes, "bytes")
 		required(size, "size")
-		ctx := contextOf(cancel)
-		if timeout := readOptions("", C.GoString(json), []string{"timeout"}).Timeout; timeout > 0 {
-			var stop context.CancelFunc
-			ctx, stop = context.WithTimeout(ctx, timeout)
-			defer stop()
-		}
+		ctx, stop := timedContext(cancel, readOptions(C.GoString(json), "timeout").Timeout)
+		defer stop()
 		drawn := diag.Must(g.Draw(ctx, C.GoString(required(format, "format"))))
 		*bytes, *size = C.CString(string(drawn)), C.uint64_t(len(drawn))
 	})

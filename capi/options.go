@@ -8,8 +8,8 @@ import (
 
 	"github.com/graphistry/libgfql/engine"
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax/document"
-	"github.com/graphistry/libgfql/engine/syntax/wire"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -20,8 +20,7 @@ var (
 	explainOptions = append(slices.Clip(runOptions), "analyze")
 )
 
-func readOptions(params, json string, known []string) (chosen engine.Options) {
-	chosen.Params = diag.Must(wire.Params(params))
+func readOptions(json string, known ...string) (chosen engine.Options) {
 	for o := range options(json, known...) {
 		switch o.name {
 		case "output":
@@ -63,7 +62,7 @@ func options(json string, known ...string) iter.Seq[option] {
 		if json == "" {
 			return
 		}
-		root, err := document.ReadJSON(json)
+		root, err := document.ReadJSON(kernel.Background(), json)
 		if err != nil {
 			diag.Abort(diag.InvalidArgument.New("the options are not JSON: %s", diag.Coded(err).Message))
 		}

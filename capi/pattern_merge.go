@@ -4,7 +4,6 @@ package main
 import "C"
 
 import (
-	"context"
 	"slices"
 	"strings"
 	"time"
@@ -30,13 +29,10 @@ func goPatternGraphMerge(token C.uintptr_t, text *C.char, notation C.gfql_notati
 	cancel C.uintptr_t, fault *C.gfql_error,
 ) C.gfql_status {
 	return guard(fault, func() {
-		p, ctx := lookupPatternGraph(token), contextOf(cancel)
+		p := lookupPatternGraph(token)
 		policy, limits, timeout := readMergeOptions(C.GoString(json))
-		if timeout > 0 {
-			var stop context.CancelFunc
-			ctx, stop = context.WithTimeout(ctx, timeout)
-			defer stop()
-		}
+		ctx, stop := timedContext(cancel, timeout)
+		defer stop()
 		run := kernel.NewRun(ctx, limits)
 		document := readPatterns(run, text, notation)
 		classify := func(pattern gram.Pattern) verdict { return verdict{Class: classifier.ClassifyByShape(pattern).Class} }

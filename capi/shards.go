@@ -17,9 +17,9 @@ import (
 // shardOf needs no reference, as a shard holds none of the host's memory.
 func shardOf(token C.uintptr_t) *engine.Shard { return lookup[*engine.Shard](token, "shard") }
 
-func readShardOptions(params, json *C.char) engine.ShardOptions {
+func readShardOptions(json *C.char) engine.ShardOptions {
 	known := append(slices.Clip(runOptions), "paths", "budget")
-	chosen := engine.ShardOptions{Options: readOptions(C.GoString(params), C.GoString(json), known)}
+	chosen := engine.ShardOptions{Options: readOptions(C.GoString(json), known...)}
 	for o := range options(C.GoString(json), known...) {
 		switch o.name {
 		case "paths":
@@ -45,7 +45,10 @@ func goShardLoad(token C.uintptr_t, index, count C.uint32_t, out *C.uintptr_t, f
 func goShardSteps(token, query C.uintptr_t, params, options *C.char, cancel C.uintptr_t, json **C.char, fault *C.gfql_error) C.gfql_status {
 	return guard(fault, func() {
 		required(json, "json")
-		steps := diag.Must(shardOf(token).Steps(contextOf(cancel), queryOf(query), readShardOptions(params, options)))
+		chosen := readShardOptions(options)
+		ctx, stop := beginRun(cancel, params, &chosen.Options)
+		defer stop()
+		steps := diag.Must(shardOf(token).Steps(ctx, queryOf(query), chosen))
 		list := value.List{}
 		for _, step := range steps.List {
 			list = append(list, value.Map{Keys: []string{"on", "text"}, Values: []value.Value{step.On, step.Text}})
@@ -58,7 +61,10 @@ func goShardSteps(token, query C.uintptr_t, params, options *C.char, cancel C.ui
 func goShardReduce(token, query C.uintptr_t, params, options *C.char, out *C.uintptr_t, fault *C.gfql_error) C.gfql_status {
 	return guard(fault, func() {
 		required(out, "out")
-		*out = newTaskHandle(shardOf(token).Reduce(queryOf(query), readShardOptions(params, options)), nil)
+		chosen := readShardOptions(options)
+		_, stop := beginRun(0, params, &chosen.Options)
+		stop()
+		*out = newTaskHandle(shardOf(token).Reduce(queryOf(query), chosen), nil)
 	})
 }
 
@@ -85,11 +91,13 @@ func goGraphFinish(token, query C.uintptr_t, params, options *C.char, cancel C.u
 		g := borrowGraph(token)
 		defer g.release()
 		required(out, "out")
-		chosen, result := readShardOptions(params, options), &graph{inputs: g.inputs}
+		chosen, result := readShardOptions(options), &graph{inputs: g.inputs}
+		ctx, stop := beginRun(cancel, params, &chosen.Options)
+		defer stop()
 		if query == 0 {
-			result.Graph = diag.Must(g.Assemble(contextOf(cancel)))
+			result.Graph = diag.Must(g.Assemble(ctx))
 		} else {
-			result.Graph, result.timeout = diag.Must(g.Finish(contextOf(cancel), queryOf(query), chosen)), chosen.Timeout
+			result.Graph, result.timeout = diag.Must(g.Finish(ctx, queryOf(query), chosen)), chosen.Timeout
 		}
 		*out = newGraphHandle(result)
 	})

@@ -49,13 +49,24 @@ type Options struct {
 	MemoryLimit int64
 }
 
+// PrepareOptions bound the parsing and planning of a query, as those of the same names in Options do a run.
+type PrepareOptions struct {
+	Timeout     time.Duration
+	MemoryLimit int64
+}
+
+func (o *Options) checkLimits() {
+	if o.Threads < 0 || o.Timeout < 0 || o.MemoryLimit < 0 {
+		diag.Abort(diag.InvalidArgument.New("threads, timeout and memory_limit cannot be negative"))
+	}
+}
+
 func (o *Options) settings(isCypher bool) *plan.Settings {
+	o.checkLimits()
 	strictness := o.Strictness
 	switch {
 	case strictness > Quiet:
 		diag.Abort(diag.InvalidArgument.New("%d is no level of strictness", strictness))
-	case o.Threads < 0 || o.Timeout < 0 || o.MemoryLimit < 0:
-		diag.Abort(diag.InvalidArgument.New("threads, timeout and memory_limit cannot be negative"))
 	case strictness == DefaultStrictness && isCypher:
 		strictness = Warn
 	}

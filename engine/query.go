@@ -21,11 +21,29 @@ type Query struct {
 }
 
 // Prepare parses and plans wire JSON, the text form or Cypher.
-func Prepare(text string) (query *Query, err error) {
-	defer func() { err = located(err, text) }()
+func Prepare(text string) (*Query, error) {
+	return PrepareContext(context.Background(), text, PrepareOptions{})
+}
+
+// PrepareContext is Prepare that stops when ctx does, or at a limit.
+func PrepareContext(ctx context.Context, text string, options PrepareOptions) (query *Query, err error) {
+	chosen := Options{Timeout: options.Timeout, MemoryLimit: options.MemoryLimit}
+	err = chosen.limits().within(ctx, func(run *kernel.Run) {
+		chosen.checkLimits()
+		syntax.CheckLength(len(text))
+		run.Charge(int64(len(text)), "the query's text")
+		query = kernel.AsideIfLong(run, len(text), func() *Query {
+			planned, err := prepare(run, text)
+			return diag.Must(planned, located(err, text))
+		})
+	})
+	return query, err
+}
+
+func prepare(run *kernel.Run, text string) (query *Query, err error) {
 	defer diag.Catch(&err)
-	tree := diag.Must(parse.Query(text))
-	return &Query{text, tree, diag.Must(plan.Build(tree))}, nil
+	tree := diag.Must(parse.Query(run, text))
+	return &Query{text, tree, diag.Must(plan.Build(run, tree))}, nil
 }
 
 // located gives an error the line and column of its place in a query's text.
@@ -86,7 +104,7 @@ func (q *Query) with(ctx context.Context, g *Graph, options *Options, purpose de
 	}
 	return located(options.limits().within(ctx, func(run *kernel.Run) {
 		device.Begin(run)
-		work(run, q.planFor(options), options.settings(q.isCypher()))
+		work(run, q.planFor(run, options), options.settings(q.isCypher()))
 	}), q.text)
 }
 
@@ -96,7 +114,7 @@ func (q *Query) isCypher() bool {
 }
 
 // planFor returns the query's plan, or a new one if the options add to the query itself.
-func (q *Query) planFor(options *Options) *plan.Plan {
+func (q *Query) planFor(run *kernel.Run, options *Options) *plan.Plan {
 	if options.Where == "" && !options.TrackVars {
 		return q.plan
 	}
@@ -110,8 +128,11 @@ func (q *Query) planFor(options *Options) *plan.Plan {
 			Suggest("Give them to the chain inside the query"))
 	}
 	chain.TrackVars = chain.TrackVars || options.TrackVars
-	if options.Where != "" {
-		chain.Where = slices.Concat(chain.Where, diag.Must(wire.Where(options.Where)))
-	}
-	return diag.Must(plan.Build(&chain))
+	where := options.Where
+	return kernel.AsideIfLong(run, len(q.text)+len(where), func() *plan.Plan {
+		if where != "" {
+			chain.Where = slices.Concat(chain.Where, diag.Must(wire.Where(run, where)))
+		}
+		return diag.Must(plan.Build(run, &chain))
+	})
 }

@@ -192,6 +192,11 @@ typedef struct gfql_query gfql_query;
  * *out is owned by the caller; free with gfql_query_free. Any thread. */
 GFQL_API gfql_status gfql_prepare(const char *text, gfql_query **out, gfql_error *error);
 
+/* As gfql_prepare, for text that may be long. options is NULL or a JSON object with "timeout" and
+ * "memory_limit", as for gfql_run. They bound this call alone. */
+GFQL_API gfql_status gfql_prepare_with(const char *text, const char *options, gfql_cancel *cancel, gfql_query **out,
+                                       gfql_error *error);
+
 /* Results of the query stay valid. Any thread. */
 GFQL_API gfql_status gfql_query_free(gfql_query *query);
 

@@ -19,6 +19,8 @@ type arguments struct {
 	params []param
 	given  []syntax.Param
 	inner  map[string]*arguments
+	// tests are those of the call's filter, if it has one.
+	tests []syntax.Expr
 }
 
 func bindArguments(owner string, pos diag.Pos, params []param, given []syntax.Param) (*arguments, error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/graphistry/libgfql/engine/graph"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
+	"github.com/graphistry/libgfql/engine/syntax/wire"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -23,13 +24,17 @@ type Bound struct {
 
 // Bind checks a call against the safelist (E104), and its parameters for presence (E105), name (E303)
 // and type (E201).
-func Bind(call *syntax.Call) (*Bound, error) {
+func Bind(run *kernel.Run, call *syntax.Call) (*Bound, error) {
 	s := findSpec(safelist(), call.Function)
 	if s == nil {
 		return nil, diag.UnknownCall.At(call.Pos(), "%s is not on the safelist of calls", value.Quote(call.Function)).
 			SuggestNearest(call.Function, specNames(safelist()))
 	}
-	return s.bind(call.Pos(), call.Params)
+	bound, err := s.bind(call.Pos(), call.Params)
+	if err == nil && s.filter != "" {
+		bound.args.tests, err = wire.FilterOf(run, bound.args.value(s.filter), bound.args.posOf(s.filter))
+	}
+	return bound, err
 }
 
 func (s *spec) bind(pos diag.Pos, given []syntax.Param) (*Bound, error) {

@@ -60,7 +60,7 @@ func edgesIn(g *graph.Graph) string { return printed(g.Edges().Selected()) }
 
 func try(run *kernel.Run, g *graph.Graph, function string, params value.Map) (result *graph.Graph, err error) {
 	defer diag.Catch(&err)
-	bound := diag.Must(Bind(&syntax.Call{Function: function, Params: paramsOf(params, diag.NoPos)}))
+	bound := diag.Must(Bind(kernel.Background(), &syntax.Call{Function: function, Params: paramsOf(params, diag.NoPos)}))
 	return bound.Run(run, g, filter.Env{}), nil
 }
 

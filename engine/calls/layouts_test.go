@@ -60,7 +60,7 @@ func laidOut(g *graph.Graph, calls ...string) (_ *graph.Graph, err error) {
 	for _, written := range calls {
 		name, params, _ := strings.Cut(written+" ", " ")
 		entries := diag.Must(value.ParseJSON(run, "{"+params+"}")).(value.Map)
-		g = diag.Must(Bind(&syntax.Call{Function: name, Params: paramsOf(entries, diag.NoPos)})).Run(run, g, filter.Env{})
+		g = diag.Must(Bind(kernel.Background(), &syntax.Call{Function: name, Params: paramsOf(entries, diag.NoPos)})).Run(run, g, filter.Env{})
 	}
 	return g, nil
 }

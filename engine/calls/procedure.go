@@ -36,7 +36,7 @@ func BindProcedure(call *syntax.ProcedureCall, args []value.Value) (procedure *P
 		if len(args) > 0 {
 			return nil, diag.UnknownParameter.At(call.Pos(), "%s takes no argument", call.Name).Suggest("Rename its columns with YIELD ... AS")
 		}
-		return &Procedure{diag.Must(Bind(&syntax.Call{At: call.At, Function: "get_degrees"})), columns}, nil
+		return &Procedure{diag.Must(findSpec(safelist(), "get_degrees").bind(call.Pos(), nil)), columns}, nil
 	}
 	if len(args) > 1 || len(args) == 1 && !is[value.Map](args[0]) {
 		return nil, diag.ParameterType.At(call.Pos(), "%s takes one map of options, or no argument", call.Name)

@@ -7,7 +7,6 @@ import (
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/peers"
 	"github.com/graphistry/libgfql/engine/syntax"
-	"github.com/graphistry/libgfql/engine/syntax/wire"
 )
 
 // Spread says how a call can run on a graph that is spread over shards.
@@ -24,9 +23,6 @@ func (b *Bound) Pos() diag.Pos { return b.args.pos }
 
 // Spread returns how the call can run on shards.
 func (b *Bound) Spread() Spread {
-	tests := func(name string) []syntax.Expr {
-		return diag.Must(wire.FilterOf(b.args.value(name), b.args.posOf(name)))
-	}
 	switch b.call.name {
 	case "get_degrees", "get_indegrees", "get_outdegrees":
 		return Spread{OnShards: true}
@@ -35,9 +31,9 @@ func (b *Bound) Spread() Spread {
 	case "keep_nodes", "drop_nodes", "prune_self_edges":
 		return Spread{OnShards: true, Selects: true}
 	case "filter_nodes_by_dict":
-		return Spread{OnShards: true, Selects: true, NodeTests: tests("filter_dict")}
+		return Spread{OnShards: true, Selects: true, NodeTests: b.args.tests}
 	case "filter_edges_by_dict":
-		return Spread{OnShards: true, Selects: true, EdgeTests: tests("filter_dict")}
+		return Spread{OnShards: true, Selects: true, EdgeTests: b.args.tests}
 	}
 	return Spread{}
 }

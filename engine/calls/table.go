@@ -33,6 +33,8 @@ type spec struct {
 	selector string
 	variants []*spec
 
+	// filter names a parameter that is a filter dictionary, which Bind decodes.
+	filter string
 	// check finds, before any graph is seen, the faults that involve more than one parameter's type.
 	check func(args *arguments) error
 	// run stops through diag.Abort. It is nil for the calls that the planner turns into operators.

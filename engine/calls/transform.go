@@ -13,21 +13,17 @@ import (
 
 func transformCalls() []*spec {
 	filterDict := []param{{name: "filter_dict", kind: dictionary, required: true, doc: "Values or predicates by column, as in a chain."}}
-	checkFilter := func(args *arguments) error {
-		_, err := wire.FilterOf(args.value("filter_dict"), args.posOf("filter_dict"))
-		return err
-	}
 	return []*spec{
 		{
-			name: "filter_nodes_by_dict", doc: "Keeps the node rows that pass, and every edge.", params: filterDict, check: checkFilter,
+			name: "filter_nodes_by_dict", doc: "Keeps the node rows that pass, and every edge.", params: filterDict, filter: "filter_dict",
 			run: func(c *invocation) *graph.Graph {
-				return c.graph.WithNodes(c.nodes().Select(c.run, c.passing(false, c.dictionary("filter_dict"), c.posOf("filter_dict"))))
+				return c.graph.WithNodes(c.nodes().Select(c.run, c.passingTests(false, c.tests)))
 			},
 		},
 		{
-			name: "filter_edges_by_dict", doc: "Keeps the edges that pass, and every node.", params: filterDict, check: checkFilter,
+			name: "filter_edges_by_dict", doc: "Keeps the edges that pass, and every node.", params: filterDict, filter: "filter_dict",
 			run: func(c *invocation) *graph.Graph {
-				return c.graph.WithEdges(c.edges().Select(c.run, c.passing(true, c.dictionary("filter_dict"), c.posOf("filter_dict"))))
+				return c.graph.WithEdges(c.edges().Select(c.run, c.passingTests(true, c.tests)))
 			},
 		},
 		{
@@ -110,10 +106,14 @@ func pruneSelfEdges(c *invocation) *graph.Graph {
 
 // passing returns the selected node or edge rows that pass a filter dictionary.
 func (c *invocation) passing(ofEdges bool, dictionary value.Map, pos diag.Pos) *kernel.Set {
+	return c.passingTests(ofEdges, diag.Must(wire.FilterOf(c.run, dictionary, pos)))
+}
+
+func (c *invocation) passingTests(ofEdges bool, written []syntax.Expr) *kernel.Set {
 	table, env := c.edgesOrNodes(ofEdges), c.env
 	env.Edges, env.Within = ofEdges, table.Set(c.run)
 	var tests []filter.Test
-	for _, test := range diag.Must(wire.FilterOf(dictionary, pos)) {
+	for _, test := range written {
 		tests = append(tests, filter.Test{Expr: test, Dialect: syntax.ChainDialect})
 	}
 	apply := diag.Must(filter.New(c.run, table.Full(c.run), tests, env)).Apply

@@ -6,21 +6,22 @@ import (
 	"slices"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
 // maxWork bounds the names compared and bytes printed, which can grow as the square of a query's size.
-// Planning cannot be cancelled either, so what it will do is counted here too.
+// What the planner will do is counted here too, so that such a query is refused before it is planned.
 const maxWork = 50_000_000
 
 // workToCarry is the planner's for each variable that is in scope at each clause.
 const workToCarry = 50
 
 // Cypher returns the first fault of a query.
-func Cypher(query *syntax.Cypher) (err error) {
+func Cypher(run *kernel.Run, query *syntax.Cypher) (err error) {
 	defer diag.Catch(&err)
-	var c checker
+	c := checker{run: run}
 	for _, named := range query.Graphs {
 		c.singleQuery(named.Graph.Body, scope{})
 	}
@@ -32,9 +33,13 @@ func Cypher(query *syntax.Cypher) (err error) {
 	return nil
 }
 
-type checker struct{ work int }
+type checker struct {
+	run  *kernel.Run
+	work int
+}
 
 func (c *checker) spend(work int, pos diag.Pos) {
+	c.run.Poll()
 	if c.work += work; c.work > maxWork {
 		diag.Abort(diag.LimitExceeded.At(pos, "the query has too many variables and expressions to plan").Suggest("Split it up"))
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/check"
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax/cypher"
 )
 
@@ -20,9 +21,9 @@ const cases = "testdata/check.txt"
 // TestCases replays the cases. Run it with -rewrite to record new answers, and review the diff.
 func TestCases(t *testing.T) {
 	datadriven.RunTest(t, cases, func(t *testing.T, d *datadriven.TestData) string {
-		query, err := cypher.Parse(d.Input)
+		query, err := cypher.Parse(kernel.Background(), d.Input)
 		require.NoError(t, err)
-		if err := check.Cypher(query); err != nil {
+		if err := check.Cypher(kernel.Background(), query); err != nil {
 			return diag.Coded(err).Locate(d.Input).Error()
 		}
 		return "ok"
@@ -34,9 +35,9 @@ func TestWorkIsBounded(t *testing.T) {
 	for i := range 9000 {
 		fmt.Fprintf(&source, "UNWIND [] AS v%d ", i)
 	}
-	query, err := cypher.Parse(source.String() + "RETURN [" + strings.Repeat("v0, ", 100_000) + "1]")
+	query, err := cypher.Parse(kernel.Background(), source.String()+"RETURN ["+strings.Repeat("v0, ", 100_000)+"1]")
 	require.NoError(t, err)
-	assert.True(t, diag.LimitExceeded.Has(check.Cypher(query)))
+	assert.True(t, diag.LimitExceeded.Has(check.Cypher(kernel.Background(), query)))
 }
 
 func FuzzCheck(f *testing.F) {
@@ -48,8 +49,8 @@ func FuzzCheck(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		if query, err := cypher.Parse(source); err == nil {
-			err = check.Cypher(query)
+		if query, err := cypher.Parse(kernel.Background(), source); err == nil {
+			err = check.Cypher(kernel.Background(), query)
 			require.False(t, diag.Internal.Has(err), err)
 		}
 	})

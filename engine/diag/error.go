@@ -43,6 +43,11 @@ func (k Kind) Has(err error) bool {
 	return errors.As(err, &coded) && coded.Kind == k
 }
 
+// IsStop reports whether err cut some work short, and so says nothing of whether its input was right.
+func IsStop(err error) bool {
+	return LimitExceeded.Has(err) || MemoryLimit.Has(err) || Timeout.Has(err) || Cancelled.Has(err)
+}
+
 // Suggest says how to mend the fault.
 func (e *Error) Suggest(format string, args ...any) *Error {
 	e.Suggestion = fmt.Sprintf(format, args...)

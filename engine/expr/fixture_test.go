@@ -95,7 +95,7 @@ func answer(run *kernel.Run, e syntax.Expr, scope *expr.Scope, batch *expr.Batch
 
 // filterOf parses the arguments of n(...) into one test.
 func filterOf(t *testing.T, arguments string) syntax.Expr {
-	query, err := parse.Query("[n(" + arguments + ")]")
+	query, err := parse.Query(kernel.Background(), "[n("+arguments+")]")
 	require.NoError(t, err)
 	filter := query.(*syntax.Chain).Steps[0].(*syntax.Node).Filter
 	if filter.Query != nil {

@@ -16,8 +16,6 @@ const MorselRows = 16 * BlockRows
 // Parallel calls work on [0, n) in morsels of grain rows, each starting at a multiple of grain,
 // and polls before each. One morsel starts no goroutine. An abort or panic in any worker stops
 // the others and resumes on the caller, after they have all returned.
-//
-// This is the only place where the engine starts goroutines, so no panic can reach the host.
 func (r *Run) Parallel(n, grain int, work func(worker, lo, hi int)) {
 	workers := min(r.threads, (n+grain-1)/grain)
 	if workers <= 1 {

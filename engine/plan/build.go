@@ -4,11 +4,13 @@ import (
 	"slices"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
 
 // builder turns steps into operators. It stops through diag.Abort.
 type builder struct {
+	run *kernel.Run
 	// scope holds the names of the lets around the step in hand.
 	scope *scope
 	// operators counts those that bind names to columns.
@@ -44,6 +46,7 @@ func (b *builder) chain(chain *syntax.Chain) sequence {
 	var operators sequence
 	names := newChainNames(chain.TrackVars)
 	for steps := chain.Steps; len(steps) > 0; {
+		b.run.Poll()
 		taken := 1
 		switch call, isCall := steps[0].(*syntax.Call); {
 		case isMatcher(steps[0]):

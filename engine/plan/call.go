@@ -11,12 +11,12 @@ import (
 func (b *builder) call(call *syntax.Call) Operator {
 	switch call.Function {
 	case "hop":
-		diag.Must(calls.Bind(call))
+		diag.Must(calls.Bind(b.run, call))
 		return newHop(diag.Must(wire.Hop(call, &b.embedded)), call.At)
 	case "mark":
 		return b.mark(call)
 	default:
-		return safelisted{diag.Must(calls.Bind(call))}
+		return safelisted{diag.Must(calls.Bind(b.run, call))}
 	}
 }
 

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/graphistry/libgfql/engine/check"
 	"github.com/graphistry/libgfql/engine/diag"
@@ -33,7 +32,7 @@ type namedGraph struct {
 }
 
 func (b *builder) cypher(query *syntax.Cypher) Operator {
-	if err := check.Cypher(query); err != nil {
+	if err := check.Cypher(b.run, query); err != nil {
 		diag.Abort(err)
 	}
 	c := &cypherQuery{union: query.Query}
@@ -96,35 +95,36 @@ func (c *cypherQuery) Run(x Execution, in State) State {
 
 // planned holds a plan, and makes the one without rewrites when that is first asked for.
 type planned[T any] struct {
+	plan      func(run *kernel.Run, rewrite bool) T
 	rewritten T
-	asWritten func() T
+	asWritten kernel.Lazy[T]
 }
 
-func newPlanned[T any](plan func(rewrite bool) T) planned[T] {
-	return planned[T]{plan(true), sync.OnceValue(func() T { return plan(false) })}
+func newPlanned[T any](run *kernel.Run, plan func(run *kernel.Run, rewrite bool) T) *planned[T] {
+	return &planned[T]{plan: plan, rewritten: plan(run, true)}
 }
 
-func (p *planned[T]) under(settings *Settings) T {
-	if settings.NoRewrites {
-		return p.asWritten()
+func (p *planned[T]) under(x Execution) T {
+	if x.NoRewrites {
+		return *p.asWritten.Get(x.Run, func() *T { return new(p.plan(x.Run, false)) })
 	}
 	return p.rewritten
 }
 
 // cypherRows is the operator for clauses that end in rows.
-type cypherRows struct{ planned[*lower.Plan] }
+type cypherRows struct{ *planned[*lower.Plan] }
 
-func (*builder) cypherRows(query *syntax.Union) Operator {
+func (b *builder) cypherRows(query *syntax.Union) Operator {
 	if len(query.Parts) == 1 {
 		if call := loneProcedure(query.Parts[0]); call != nil {
 			return call
 		}
 	}
-	return &cypherRows{newPlanned(func(rewrite bool) *lower.Plan { return lower.Query(query, rewrite) })}
+	return &cypherRows{newPlanned(b.run, func(run *kernel.Run, rewrite bool) *lower.Plan { return lower.Query(run, query, rewrite) })}
 }
 
 func (c *cypherRows) Run(x Execution, in State) State {
-	plan := c.under(x.Settings)
+	plan := c.under(x)
 	return State{Graph: in.Graph, Rows: x.table(x.newEnv(in.Graph, plan.HasLinks), plan)}
 }
 
@@ -186,14 +186,16 @@ func (x Execution) describe(trace *Trace, operators *rows.Trace) {
 // matchedGraph is the operator for GRAPH { MATCH ... }.
 type matchedGraph struct {
 	at diag.Pos
-	planned[[]lower.Marking]
+	*planned[[]lower.Marking]
 }
 
-func (*builder) graphConstructor(body *syntax.SingleQuery) Operator {
+func (b *builder) graphConstructor(body *syntax.SingleQuery) Operator {
 	if call := loneProcedure(body); call != nil {
 		return call
 	}
-	return &matchedGraph{body.Pos(), newPlanned(func(rewrite bool) []lower.Marking { return lower.Subgraph(body.Clauses, rewrite) })}
+	return &matchedGraph{body.Pos(), newPlanned(b.run, func(run *kernel.Run, rewrite bool) []lower.Marking {
+		return lower.Subgraph(run, body.Clauses, rewrite)
+	})}
 }
 
 // marks holds what fills one variable in some match.
@@ -204,7 +206,7 @@ type marks struct {
 }
 
 func (m *matchedGraph) Run(x Execution, in State) State {
-	trace, markings := x.Trace.Add("Subgraph"), m.under(x.Settings)
+	trace, markings := x.Trace.Add("Subgraph"), m.under(x)
 	inner, env := x, x.newEnv(in.Graph, markings[0].HasLinks)
 	inner.Trace = trace
 	var found []marks

@@ -31,7 +31,7 @@ type mark struct {
 }
 
 func (b *builder) mark(call *syntax.Call) *mark {
-	diag.Must(calls.Bind(call))
+	diag.Must(calls.Bind(b.run, call))
 	m := &mark{}
 	for _, param := range call.Params {
 		switch param.Name {

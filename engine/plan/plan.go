@@ -62,9 +62,9 @@ type Plan struct {
 }
 
 // Build checks a query as far as that needs no graph, and plans it.
-func Build(query syntax.Step) (plan *Plan, err error) {
+func Build(run *kernel.Run, query syntax.Step) (plan *Plan, err error) {
 	defer diag.Catch(&err)
-	b := &builder{}
+	b := &builder{run: run, embedded: syntax.Gauge{Run: run}}
 	root := b.step(query)
 	if outermost, ok := root.(*let); ok {
 		outermost.outermost = true

@@ -114,12 +114,12 @@ func selection(run *kernel.Run, g *graph.Graph, nodes, edges *kernel.Set) *graph
 // outlines holds those of each part of a Cypher query that reads the input.
 type outlines [][]lower.Outline
 
-func (c *cypherQuery) outlined() (all outlines, obstacle *diag.Error) {
+func (c *cypherQuery) outlined(run *kernel.Run) (all outlines, obstacle *diag.Error) {
 	for _, part := range slices.Concat(c.graphs, c.results) {
 		if part.use != "" {
 			continue
 		}
-		found, call := lower.Outlines(part.written)
+		found, call := lower.Outlines(run, part.written)
 		if call != nil {
 			return nil, notReducible(call.Pos(), "the procedure %s needs the whole graph in one engine", call.Name).
 				Suggest("Call it on a GRAPH { MATCH ... } that fits one engine")

@@ -43,7 +43,7 @@ func (p *Plan) Split(run *kernel.Run, keys graph.Keys, settings *Settings, forPa
 		}
 	}
 	s.RowsOnly = !slices.ContainsFunc(s.remainder, func(operator Operator) bool { return !is[*rowPipeline](operator) })
-	obstacle := s.relax(keys)
+	obstacle := s.relax(run, keys)
 	if obstacle != nil && !selects {
 		diag.Abort(obstacle)
 	}
@@ -51,7 +51,7 @@ func (p *Plan) Split(run *kernel.Run, keys graph.Keys, settings *Settings, forPa
 }
 
 // relax chooses how the shards cut down the input of the remainder, or says why they cannot.
-func (s *Split) relax(keys graph.Keys) *diag.Error {
+func (s *Split) relax(run *kernel.Run, keys graph.Keys) *diag.Error {
 	if s.RowsOnly {
 		return nil
 	}
@@ -62,7 +62,7 @@ func (s *Split) relax(keys graph.Keys) *diag.Error {
 		}
 		s.relaxed = first
 	case *cypherQuery:
-		outlined, obstacle := first.outlined()
+		outlined, obstacle := first.outlined(run)
 		if obstacle != nil {
 			return obstacle
 		}

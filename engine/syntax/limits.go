@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 )
 
 // The limits that every parser applies, besides MaxDepth.
@@ -26,12 +27,16 @@ const (
 	MaxMinHops = 10_000
 )
 
+// CheckLength aborts if a text of so many bytes is too long.
+func CheckLength(bytes int) {
+	if bytes > MaxBytes {
+		diag.Abort(diag.LimitExceeded.New("the text has more than %d bytes", MaxBytes).Suggest("Put bulk data in a table"))
+	}
+}
+
 // CheckText aborts if text is too long or is not UTF-8.
 func CheckText(text string) {
-	if len(text) > MaxBytes {
-		diag.Abort(diag.LimitExceeded.New("the text has %d bytes, and the limit is %d", len(text), MaxBytes).
-			Suggest("Put bulk data in a table"))
-	}
+	CheckLength(len(text))
 	if utf8.ValidString(text) {
 		return
 	}
@@ -55,12 +60,34 @@ func CheckHops(hops Hops, pos diag.Pos) {
 	}
 }
 
-// Gauge measures a tree while it is parsed, and aborts as soon as it outgrows a limit.
+// About what the parts of a query take, as text is read, decoded and planned.
+const (
+	termBytes      = 48
+	subtreeBytes   = 64
+	operationBytes = 128
+	stepBytes      = 1024
+)
+
+// Gauge measures a tree while it is parsed. It aborts as soon as the tree outgrows a limit or the run's
+// budget, or the run stops.
 type Gauge struct {
+	Run *kernel.Run
+	// owed is what has yet to be charged. A short query never owes enough to be worth it.
+	owed int64
+
 	depth int // of the node being parsed
 	peak  int // the depth of the lowest leaf beneath that node so far
 
 	terms, repeated, operations, steps int
+}
+
+func (g *Gauge) spend(bytes int64) {
+	const worthCharging = 64 << 10
+	if g.owed += bytes; g.owed >= worthCharging {
+		g.Run.Poll()
+		g.Run.Charge(g.owed, "the parsed query")
+		g.owed = 0
+	}
 }
 
 // Restart begins another tree, whatever became of the last. The counts go on.
@@ -68,6 +95,7 @@ func (g *Gauge) Restart() { g.depth, g.peak = 0, 0 }
 
 // Open starts a subtree. Close takes what it returns.
 func (g *Gauge) Open(pos diag.Pos) (outer int) {
+	g.spend(subtreeBytes)
 	outer, g.peak = g.peak, g.depth
 	g.depth++
 	g.sink(1, pos)
@@ -94,6 +122,7 @@ func (g *Gauge) operate(operations int, pos diag.Pos) {
 		diag.Abort(diag.LimitExceeded.At(pos, "the query's expressions have more than %d parts", MaxOperations).
 			Suggest("Test against a list, or pass the values as a parameter"))
 	}
+	g.spend(int64(operations) * operationBytes)
 }
 
 // Wrap records that what has been parsed since Open becomes the operand of a new node.
@@ -140,7 +169,11 @@ func (g *Gauge) Count(pos diag.Pos) {
 		diag.Abort(diag.LimitExceeded.At(pos, "the text has more than %d values, names and operators", MaxTerms).
 			Suggest("Put bulk data in a table"))
 	}
+	g.spend(termBytes)
 }
+
+// Decode records that one value is decoded from what was parsed.
+func (g *Gauge) Decode() { g.spend(subtreeBytes) }
 
 // Step counts one step, binding, clause or pattern element.
 func (g *Gauge) Step(pos diag.Pos) {
@@ -148,6 +181,7 @@ func (g *Gauge) Step(pos diag.Pos) {
 		diag.Abort(diag.LimitExceeded.At(pos, "the query has more than %d steps", MaxSteps).
 			Suggest("Use a range of hops, or split the query"))
 	}
+	g.spend(stepBytes)
 }
 
 // Join is Balanced for operands that were parsed since Open.

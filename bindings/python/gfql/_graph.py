@@ -7,6 +7,7 @@ import ctypes
 import json
 import os
 import sys
+import time
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, NamedTuple
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 Params = Mapping[str, Any]
+_Options = Mapping[str, Any]
 Strict = bool | Literal["strict", "warn", "quiet"]
 
 
@@ -90,21 +92,21 @@ class Graph:
     ) -> Graph:
         """Runs builders, wire JSON, the text form, Cypher or a prepared query. The result is a graph.
 
-        `timeout` is in seconds and `memory_limit` in bytes. They, `threads` and `cancel` also govern the gathering
-        of the result's tables and paths, which happens when those are first asked for.
+        `timeout` is in seconds and `memory_limit` in bytes. They and `cancel` cover parsing too, and with
+        `threads` govern the gathering of the result's tables and paths, which happens when those are first asked for.
         """
         if where and isinstance(where, list) and isinstance(query, list):
             query, where = _steps.chain(query, where), None  # inside the query, a faulty condition has a position
         chosen = (where, output, strict, track_vars, threads, device, timeout, memory_limit, optimize)
-        options = None if chosen == _DEFAULTS else dumps(dict(zip(_OPTIONS, chosen))).encode()
+        options = {} if chosen == _DEFAULTS else dict(zip(_OPTIONS, chosen))
         result = self._run(query, params, options, cancel)
         result._raise_warnings()
         return result
 
-    def _run(self, query: AnyQuery, params: Params | None, options: bytes | None, cancel: CancelToken | None) -> Graph:
+    def _run(self, query: AnyQuery, params: Params | None, options: _Options, cancel: CancelToken | None) -> Graph:
         result = Graph.__new__(Graph)
         result._start(self._snapshots, cancel)
-        call_cancellable(library().gfql_run, self._inputs(query, params, options), cancel, (result._handle,))
+        call_cancellable(library().gfql_run, self._inputs(query, params, options, cancel), cancel, (result._handle,))
         return result
 
     def _warnings(self) -> list[dict[str, str]]:
@@ -116,8 +118,18 @@ class Graph:
         if notes := self._warnings():
             _warn(notes)
 
-    def _inputs(self, query: AnyQuery, params: Params | None, options: bytes | None) -> tuple[Any, ...]:
-        return self._handle, prepare(query)._handle, None if params is None else dumps(params).encode(), options
+    def _inputs(
+        self, query: AnyQuery, params: Params | None, options: _Options, cancel: CancelToken | None
+    ) -> tuple[Any, ...]:
+        """Prepares a query under the limits of its run, which then has what is left of the timeout."""
+        timeout = options.get("timeout")
+        started = 0.0 if timeout is None else time.monotonic()
+        prepared = prepare(query, timeout=timeout, memory_limit=options.get("memory_limit"), cancel=cancel)
+        values = None if params is None else dumps(params).encode()
+        # The library refuses a timeout that is no number of seconds.
+        if type(timeout) is not bool and isinstance(timeout, (int, float)) and 0 < timeout < sys.float_info.max:
+            options = {**options, "timeout": max(0.0, timeout - (time.monotonic() - started))}
+        return self._handle, prepared._handle, values, dumps(options).encode() if options else None
 
     def mark(
         self, gfql: _steps.Steps | Mapping[str, Any], name: str, scope: Literal["last", "all"] = "last", **options: Any
@@ -138,7 +150,7 @@ class Graph:
         **options: Any,
     ) -> str:
         """Shows the plan. With `analyze`, runs it and shows each operator's rows and time. Takes `query`'s options."""
-        text, inputs = Text(), self._inputs(query, params, dumps({**options, "analyze": analyze}).encode())
+        text, inputs = Text(), self._inputs(query, params, {**options, "analyze": analyze}, cancel)
         call_cancellable(library().gfql_explain, inputs, cancel, (text,))
         return text.read()
 
@@ -146,7 +158,7 @@ class Graph:
         self, query: AnyQuery, params: Params | None = None, *, cancel: CancelToken | None = None, **options: Any
     ) -> None:
         """Raises what the query would for these column names and types, reading no row. Takes `query`'s options."""
-        call_cancellable(library().gfql_validate, self._inputs(query, params, dumps(options).encode()), cancel, ())
+        call_cancellable(library().gfql_validate, self._inputs(query, params, options, cancel), cancel, ())
 
     def _table(self, which: int) -> pa.Table | None:
         if which not in self._tables:

@@ -111,7 +111,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gfql_graph_from_streams": (c_void_p, c_void_p, POINTER(Keys), HANDLE, OUT, ERROR),
     "gfql_graph_free": (HANDLE,),
     "gfql_graph_metadata": (HANDLE, OUT, ERROR),
-    "gfql_prepare": (c_char_p, OUT, ERROR),
+    "gfql_prepare_with": (c_char_p, c_char_p, HANDLE, OUT, ERROR),
     "gfql_query_free": (HANDLE,),
     "gfql_run": (HANDLE, HANDLE, c_char_p, c_char_p, HANDLE, OUT, ERROR),
     "gfql_explain": (HANDLE, HANDLE, c_char_p, c_char_p, HANDLE, OUT, ERROR),

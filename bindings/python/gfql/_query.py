@@ -6,10 +6,11 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ._cancel import CancelToken, call_cancellable
 from ._errors import wrong_type
-from ._native import QueryHandle, c_text, call, library
+from ._native import QueryHandle, c_text, library
 from ._steps import as_step
-from ._wire import dumps
+from ._wire import dumps, given
 
 
 class Query:
@@ -17,10 +18,19 @@ class Query:
 
     __slots__ = ("_handle", "text")
 
-    def __init__(self, text: str) -> None:
+    def __init__(
+        self,
+        text: str,
+        *,
+        timeout: float | None = None,
+        memory_limit: int | None = None,
+        cancel: CancelToken | None = None,
+    ) -> None:
         self.text = text
         self._handle = QueryHandle()
-        call(library().gfql_prepare, c_text(text, "the query"), self._handle)
+        limits = given(timeout=timeout, memory_limit=memory_limit)
+        inputs = (c_text(text, "the query"), dumps(limits).encode() if limits else None)
+        call_cancellable(library().gfql_prepare_with, inputs, cancel, (self._handle,))
 
     def __repr__(self) -> str:
         return f"gfql.prepare({self.text!r})"
@@ -31,13 +41,23 @@ class Query:
 
 AnyQuery = Query | str | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
-# Plans are kept by their text; results never are. A long text is mostly data, and seldom comes twice.
-_recent = functools.lru_cache(maxsize=256)(Query)
+# A long text is mostly data, and seldom comes twice.
 _LONGEST_KEPT = 1 << 16
 
 
-def prepare(query: AnyQuery) -> Query:
-    """Parses and plans builders, wire JSON, the text form or Cypher, to be run many times."""
+@functools.lru_cache(maxsize=256)
+def _kept(_text: str) -> list[Query]:
+    """The place of a recent text's plan, which is empty until that is made. Results are never kept."""
+    return []
+
+
+def prepare(
+    query: AnyQuery, *, timeout: float | None = None, memory_limit: int | None = None, cancel: CancelToken | None = None
+) -> Query:
+    """Parses and plans builders, wire JSON, the text form or Cypher, to be run many times.
+
+    The limits are as in `Graph.query`, and bound this call alone.
+    """
     if isinstance(query, str):
         text = query
     elif isinstance(query, Query):
@@ -46,4 +66,7 @@ def prepare(query: AnyQuery) -> Query:
         text = dumps(as_step(query))
     else:
         raise wrong_type("a query", query, "Pass a list of steps, a dict of wire JSON, or text")
-    return _recent(text) if len(text) <= _LONGEST_KEPT else Query(text)
+    kept = _kept(text) if len(text) <= _LONGEST_KEPT else []
+    if not kept:
+        kept.append(Query(text, timeout=timeout, memory_limit=memory_limit, cancel=cancel))
+    return kept[0]

@@ -87,8 +87,7 @@ impl Graph {
 
     /// Runs a query.
     pub fn query_with(&self, query: impl ToQuery, options: &Options) -> Result<Self> {
-        let (query, (params, settings), cancel) =
-            (query.to_query()?, options.encode()?, CancelToken::raw(&options.cancel));
+        let ((query, params, settings), cancel) = (options.request(query)?, CancelToken::raw(&options.cancel));
         // SAFETY: the handles and texts outlive the call.
         unsafe {
             Self::new(options.cancel.clone(), |out, error| {
@@ -104,8 +103,7 @@ impl Graph {
 
     /// Shows the plan that a query would follow.
     pub fn explain(&self, query: impl ToQuery, options: &Options) -> Result<String> {
-        let (query, (params, settings), cancel) =
-            (query.to_query()?, options.encode()?, CancelToken::raw(&options.cancel));
+        let ((query, params, settings), cancel) = (options.request(query)?, CancelToken::raw(&options.cancel));
         // SAFETY: the handles and texts outlive the call.
         unsafe {
             call_for_text(|out, error| {
@@ -124,8 +122,7 @@ impl Graph {
 
     /// Checks a query against the names and types of the columns, reading no row.
     pub fn validate(&self, query: impl ToQuery, options: &Options) -> Result<()> {
-        let (query, (params, settings), cancel) =
-            (query.to_query()?, options.encode()?, CancelToken::raw(&options.cancel));
+        let ((query, params, settings), cancel) = (options.request(query)?, CancelToken::raw(&options.cancel));
         // SAFETY: the handles and texts outlive the call.
         unsafe {
             call(|error| {

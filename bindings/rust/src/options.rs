@@ -1,10 +1,10 @@
 use std::ffi::CString;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::builders::Condition;
 use crate::ffi::c_text;
 use crate::value::Object;
-use crate::{CancelToken, Result, Value};
+use crate::{CancelToken, Query, Result, ToQuery, Value};
 
 /// What a missing column is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,13 +19,15 @@ pub enum Strictness {
 
 /// The parameters of a query, and how to run it.
 ///
-/// The threads, limits and token also govern the gathering of the result's tables and paths.
+/// The limits and token cover parsing too. With the threads, they also govern the gathering of the result's tables and paths.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
     params: Object,
     settings: Object,
     conditions: Vec<Condition>,
+    timeout: Option<Duration>,
+    memory_limit: Option<u64>,
     pub(crate) cancel: Option<CancelToken>,
 }
 
@@ -79,12 +81,12 @@ impl Options {
 
     /// Stops the query after this long.
     pub fn timeout(self, timeout: Duration) -> Self {
-        self.set("timeout", timeout.as_secs_f64())
+        Self { timeout: Some(timeout), ..self }
     }
 
     /// Stops the query before it takes more than this many bytes.
     pub fn memory_limit(self, bytes: u64) -> Self {
-        self.set("memory_limit", bytes)
+        Self { memory_limit: Some(bytes), ..self }
     }
 
     /// Turns the planner's rewrites on or off.
@@ -108,13 +110,31 @@ impl Options {
         self
     }
 
-    /// The `params` and `options` of a call.
-    pub(crate) fn encode(&self) -> Result<(CString, CString)> {
-        let mut settings = self.settings.clone();
+    /// The `options` of a call that takes nothing but limits.
+    pub(crate) fn limits(&self) -> Result<CString> {
+        encode(self.with_limits(Object::default(), Duration::ZERO))
+    }
+
+    /// Adds the limits to a call's settings, after some of the time has been spent.
+    pub(crate) fn with_limits(&self, mut settings: Object, spent: Duration) -> Object {
+        if let Some(timeout) = self.timeout {
+            settings = settings.with("timeout", timeout.saturating_sub(spent).as_secs_f64());
+        }
+        if let Some(bytes) = self.memory_limit {
+            settings = settings.with("memory_limit", bytes);
+        }
+        settings
+    }
+
+    /// The query, `params` and `options` of a call, which has what preparing has left of the timeout.
+    pub(crate) fn request(&self, query: impl ToQuery) -> Result<(Query, CString, CString)> {
+        let started = Instant::now();
+        let (query, params) = (query.to_query_with(self)?, encode(self.params.clone())?);
+        let mut settings = self.with_limits(self.settings.clone(), started.elapsed());
         if !self.conditions.is_empty() {
             settings = settings.with("where", self.conditions.clone());
         }
-        Ok((encode(self.params.clone())?, encode(settings)?))
+        Ok((query, params, encode(settings)?))
     }
 }
 

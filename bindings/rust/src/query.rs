@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::ffi::{c_text, Handle};
-use crate::{sys, Result};
+use crate::{sys, CancelToken, Options, Result};
 
 /// A query that has been parsed and planned. It belongs to no graph, and threads may share it.
 #[derive(Clone, Debug)]
@@ -10,10 +10,18 @@ pub struct Query(pub(crate) Arc<Handle<sys::gfql_query>>);
 impl Query {
     /// Prepares Cypher, GFQL's text form or wire JSON. For builders, see [`ToQuery::to_query`].
     pub fn new(text: &str) -> Result<Self> {
-        let text = c_text(text, "the query")?;
-        // SAFETY: the text outlives the call.
-        let handle =
-            unsafe { Handle::new(sys::gfql_query_free, |out, error| sys::gfql_prepare(text.as_ptr(), out, error)) }?;
+        Self::new_with(text, &Options::new())
+    }
+
+    /// As [`new`](Self::new), under the timeout, memory limit and token of the options that it will run with.
+    pub fn new_with(text: &str, options: &Options) -> Result<Self> {
+        let (text, limits, cancel) = (c_text(text, "the query")?, options.limits()?, CancelToken::raw(&options.cancel));
+        // SAFETY: the token and texts outlive the call.
+        let handle = unsafe {
+            Handle::new(sys::gfql_query_free, |out, error| {
+                sys::gfql_prepare_with(text.as_ptr(), limits.as_ptr(), cancel, out, error)
+            })
+        }?;
         Ok(Self(Arc::new(handle)))
     }
 }
@@ -22,6 +30,11 @@ impl Query {
 pub trait ToQuery {
     /// Prepares the query, unless it has been already.
     fn to_query(&self) -> Result<Query>;
+
+    /// The same, under the timeout, memory limit and token of some options.
+    fn to_query_with(&self, _options: &Options) -> Result<Query> {
+        self.to_query()
+    }
 }
 
 impl ToQuery for Query {
@@ -34,16 +47,28 @@ impl ToQuery for str {
     fn to_query(&self) -> Result<Query> {
         Query::new(self)
     }
+
+    fn to_query_with(&self, options: &Options) -> Result<Query> {
+        Query::new_with(self, options)
+    }
 }
 
 impl ToQuery for String {
     fn to_query(&self) -> Result<Query> {
         Query::new(self)
     }
+
+    fn to_query_with(&self, options: &Options) -> Result<Query> {
+        Query::new_with(self, options)
+    }
 }
 
 impl<T: ToQuery + ?Sized> ToQuery for &T {
     fn to_query(&self) -> Result<Query> {
         (**self).to_query()
+    }
+
+    fn to_query_with(&self, options: &Options) -> Result<Query> {
+        (**self).to_query_with(options)
     }
 }

@@ -127,6 +127,13 @@ extern "C" {
     pub fn gfql_graph_free(graph: *mut gfql_graph) -> gfql_status;
     pub fn gfql_graph_metadata(graph: *mut gfql_graph, json: *mut *mut c_char, error: *mut gfql_error) -> gfql_status;
     pub fn gfql_prepare(text: *const c_char, out: *mut *mut gfql_query, error: *mut gfql_error) -> gfql_status;
+    pub fn gfql_prepare_with(
+        text: *const c_char,
+        options: *const c_char,
+        cancel: *mut gfql_cancel,
+        out: *mut *mut gfql_query,
+        error: *mut gfql_error,
+    ) -> gfql_status;
     pub fn gfql_query_free(query: *mut gfql_query) -> gfql_status;
     pub fn gfql_run(
         graph: *mut gfql_graph,

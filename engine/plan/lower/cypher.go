@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/rows"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
@@ -21,6 +22,7 @@ type Plan struct {
 // planner plans one query, which has passed the static check.
 type planner struct {
 	Plan
+	run     *kernel.Run
 	rewrite bool
 	hidden  int
 	// carried counts the variables that pass through each operator, over all operators.
@@ -36,11 +38,11 @@ func (p *planner) hide(hint string) string {
 }
 
 // Query plans a query that ends in rows. Without rewrite, it runs as it was written.
-func Query(query *syntax.Union, rewrite bool) *Plan {
-	p := &planner{rewrite: rewrite}
+func Query(run *kernel.Run, query *syntax.Union, rewrite bool) *Plan {
+	p := &planner{run: run, rewrite: rewrite}
 	b := p.union(query, nil)
 	p.Pipeline = p.finish(b.pipeline, wholly(b.scope...))
-	return &p.Plan
+	return new(p.Plan)
 }
 
 // body is a pipeline being built, and the variables that are in scope after it.
@@ -109,6 +111,7 @@ func copies(names []string, at syntax.At) []rows.Item {
 
 func (b *body) clauses(clauses []syntax.Clause) *body {
 	for _, clause := range clauses {
+		b.run.Poll()
 		switch clause := clause.(type) {
 		case *syntax.Match:
 			b.match(clause)
@@ -141,9 +144,9 @@ type Marking struct {
 const mostMarkings = 16
 
 // Subgraph plans the MATCH clauses of a GRAPH { }.
-func Subgraph(clauses []syntax.Clause, rewrite bool) []Marking {
+func Subgraph(run *kernel.Run, clauses []syntax.Clause, rewrite bool) []Marking {
 	plan := func(choose func(all []string) []string) (marking Marking, apart bool) {
-		p := &planner{rewrite: rewrite, marksHidden: true}
+		p := &planner{run: run, rewrite: rewrite, marksHidden: true}
 		b := p.start(nil).clauses(clauses)
 		var all []string
 		links := 0
@@ -164,7 +167,7 @@ func Subgraph(clauses []syntax.Clause, rewrite bool) []Marking {
 		wanted := wholly(chosen...)
 		wanted.Weights, wanted.Distinct = true, true
 		p.Pipeline = p.finish(b.pipeline, wanted)
-		return Marking{&p.Plan, chosen}, apart && links > 1 && len(all) <= mostMarkings
+		return Marking{new(p.Plan), chosen}, apart && links > 1 && len(all) <= mostMarkings
 	}
 	whole, apart := plan(func(all []string) []string { return all })
 	if !apart {

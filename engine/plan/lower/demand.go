@@ -38,6 +38,9 @@ func (p *planner) need(wanted *demand, e syntax.Expr) {
 // mostCarried bounds the size of a plan, which is about its operators times their variables.
 const mostCarried = 500_000
 
+// carriedBytes is what one variable takes in one operator.
+const carriedBytes = 64
+
 // propagate carries a demand from the end of a pipeline to its start.
 func (p *planner) propagate(pipeline rows.Pipeline, wanted demand) {
 	for _, operator := range slices.Backward(pipeline) {
@@ -45,6 +48,8 @@ func (p *planner) propagate(pipeline rows.Pipeline, wanted demand) {
 			diag.Abort(diag.LimitExceeded.New("the query carries too many variables through too many clauses").
 				Suggest("Drop variables with WITH, or gather them in a list"))
 		}
+		p.run.Poll()
+		p.run.Charge(int64(len(wanted.reads))*carriedBytes, "the query's plan")
 		if !p.rewrite {
 			wanted.Wants = search.Wants{Plain: true}
 		}

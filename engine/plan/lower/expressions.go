@@ -33,6 +33,7 @@ func (b *body) expr(e syntax.Expr) syntax.Expr {
 }
 
 func (p *planner) subqueries(e syntax.Expr, scope []string) {
+	p.run.Poll()
 	if query := queryOf(e); query != nil {
 		p.subquery(e, query, scope)
 	}
@@ -224,6 +225,7 @@ func (r reads) add(name string, properties []string) {
 
 // note adds what e reads, apart from some variables of its own.
 func (p *planner) note(r reads, e syntax.Expr, own ...string) reads {
+	p.run.Poll()
 	switch e := e.(type) {
 	case *syntax.Name:
 		if !slices.Contains(own, e.Name) {

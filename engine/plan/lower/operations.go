@@ -49,7 +49,7 @@ type term struct {
 // ReadOperation checks the parameters of a row operation.
 func ReadOperation(call *syntax.Call, gauge *syntax.Gauge) *Operation {
 	o := &Operation{At: call.At, function: call.Function}
-	diag.Must(calls.Bind(call))
+	diag.Must(calls.Bind(gauge.Run, call))
 	for _, param := range call.Params {
 		if param.Value != nil {
 			o.read(argument{param, call.Function, gauge})
@@ -78,7 +78,7 @@ func (o *Operation) read(a argument) {
 	case "source":
 		o.Source = a.name(a.Value)
 	case "filter_dict":
-		for _, test := range diag.Must(wire.FilterOf(a.Value, a.Pos())) {
+		for _, test := range diag.Must(wire.FilterOf(a.gauge.Run, a.Value, a.Pos())) {
 			o.tests = append(o.tests, filter.Test{Expr: test, Dialect: syntax.ChainDialect})
 		}
 	case "expr":
@@ -170,10 +170,10 @@ func (a argument) count() syntax.Expr {
 func (a argument) term(given value.Value) term {
 	text, ok := given.(string)
 	if !ok {
-		return term{expr: diag.Must(wire.OperandOf(given, a.Pos()))}
+		return term{expr: diag.Must(wire.OperandOf(a.gauge.Run, given, a.Pos()))}
 	}
 	parsed, fault := cypher.ParseExprAt(text, a.Pos(), a.gauge)
-	if diag.LimitExceeded.Has(fault) {
+	if diag.IsStop(fault) {
 		diag.Abort(fault)
 	}
 	return term{text: text, expr: parsed, fault: fault}

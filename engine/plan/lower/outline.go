@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/graphistry/libgfql/engine/expr/filter"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/rows"
 	"github.com/graphistry/libgfql/engine/syntax"
 )
@@ -25,14 +26,15 @@ type Place struct{ Outline, Element int }
 type known map[string]Place
 
 type outliner struct {
+	run       *kernel.Run
 	outlines  []Outline
 	procedure *syntax.ProcedureCall
 }
 
 // Outlines returns an outline for each pattern of a query, wherever it stands. If the query calls a
 // procedure, which reads the whole graph, it returns that call too.
-func Outlines(query *syntax.Union) ([]Outline, *syntax.ProcedureCall) {
-	var o outliner
+func Outlines(run *kernel.Run, query *syntax.Union) ([]Outline, *syntax.ProcedureCall) {
+	o := outliner{run: run}
 	o.union(query, known{})
 	return o.outlines, o.procedure
 }
@@ -49,6 +51,7 @@ func (o *outliner) union(query *syntax.Union, outer known) (last known) {
 
 // clause returns what is known after a clause, and may change what was known before it.
 func (o *outliner) clause(clause syntax.Clause, before known) known {
+	o.run.Poll()
 	after := before
 	switch clause := clause.(type) {
 	case *syntax.Match:
@@ -92,7 +95,7 @@ func (o *outliner) clause(clause syntax.Clause, before known) known {
 
 // match adds the outline of a MATCH, and returns what is known of the rows that match it.
 func (o *outliner) match(clause *syntax.Match, before known) known {
-	b := (&planner{}).start(nil)
+	b := (&planner{run: o.run}).start(nil)
 	m := matching{b, &rows.Match{}, nil}
 	for _, pattern := range clause.Patterns {
 		m.pattern(pattern)

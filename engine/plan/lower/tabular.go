@@ -32,7 +32,7 @@ func Operations(run *kernel.Run, source rows.Operator, columns, aliases []string
 	for _, operation := range operations {
 		t.add(operation)
 	}
-	p := &planner{rewrite: rewrite}
+	p := &planner{run: run, rewrite: rewrite}
 	if rewrite {
 		t.pipeline = p.fuseTopK(t.pipeline)
 	}

@@ -1,6 +1,7 @@
 package cypher
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -61,6 +62,9 @@ func tokenize(text string, gauge *syntax.Gauge) []token {
 			if last := len(open) - 1; last >= 0 {
 				tokens[open[last]].partner, open = int32(len(tokens)), open[:last]
 			}
+		}
+		if len(tokens) == cap(tokens) {
+			tokens = slices.Grow(tokens, len(tokens)) // append's smaller steps would leave more garbage
 		}
 		tokens = append(tokens, next)
 	}

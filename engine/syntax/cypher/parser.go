@@ -7,14 +7,15 @@ import (
 	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
 // Parse reads a whole query.
-func Parse(text string) (query *syntax.Cypher, err error) {
+func Parse(run *kernel.Run, text string) (query *syntax.Cypher, err error) {
 	defer diag.Catch(&err)
-	p := newParser(text, &syntax.Gauge{})
+	p := newParser(text, &syntax.Gauge{Run: run})
 	parsed := p.statement()
 	p.take(";")
 	if p.kind() != end {
@@ -25,14 +26,14 @@ func Parse(text string) (query *syntax.Cypher, err error) {
 
 // ParseExpr reads one expression. Its places count from the start of text.
 func ParseExpr(text string) (syntax.Expr, error) {
-	return parseExpr(text, diag.NoPos, false, &syntax.Gauge{})
+	return parseExpr(text, diag.NoPos, false, &syntax.Gauge{Run: kernel.Background()})
 }
 
 // ParseExprAt reads an expression that is a string within a query. All its parts have the place pos.
 // The strings of one query share a gauge.
 func ParseExprAt(text string, pos diag.Pos, gauge *syntax.Gauge) (syntax.Expr, error) {
 	e, err := parseExpr(text, pos, true, gauge)
-	if err != nil {
+	if err != nil && !diag.Timeout.Has(err) && !diag.Cancelled.Has(err) {
 		fault := diag.Coded(err)
 		fault.Message, fault.Pos = "in "+value.Quote(text)+": "+fault.Message, pos
 	}

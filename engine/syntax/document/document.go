@@ -89,6 +89,9 @@ func (b *Builder) Begin(pos diag.Pos) Mark {
 
 // Append adds an item to the innermost open list.
 func (b *Builder) Append(open Mark, item Node) {
+	if len(b.values) == cap(b.values) {
+		b.values = slices.Grow(b.values, len(b.values)) // append's smaller steps would leave more garbage
+	}
 	b.values = append(b.values, item.Value)
 	if len(b.places)-open.places < placesKept {
 		b.places = append(b.places, item.Place)

@@ -8,16 +8,17 @@ import (
 	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
 // ReadJSON reads JSON as Python writes it: keys keep their order, 1 and 1.0 differ, integers are
 // exact, and NaN, Infinity and -Infinity are numbers.
-func ReadJSON(text string) (root Node, err error) {
+func ReadJSON(run *kernel.Run, text string) (root Node, err error) {
 	defer diag.Catch(&err)
 	syntax.CheckText(text)
-	r := jsonReader{text: text}
+	r := jsonReader{text: text, gauge: syntax.Gauge{Run: run}}
 	root = r.value()
 	if r.peek(); r.at < len(text) {
 		r.expected("the end of the JSON")

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/cypher"
 	"github.com/graphistry/libgfql/engine/syntax/document"
@@ -41,17 +42,17 @@ func accepted(t *testing.T, source string, err error) bool {
 	return err == nil
 }
 
-func fuzzSteps(f *testing.F, parser func(string) (syntax.Step, error)) {
+func fuzzSteps(f *testing.F, parser func(*kernel.Run, string) (syntax.Step, error)) {
 	f.Fuzz(func(t *testing.T, source string) {
-		step, err := parser(source)
+		step, err := parser(kernel.Background(), source)
 		if accepted(t, source, err) {
 			require.NotEqual(t, "()", describe(step))
 		}
 		if call, ok := step.(*syntax.Call); ok {
-			_, err = wire.Hop(call, &syntax.Gauge{})
+			_, err = wire.Hop(call, &syntax.Gauge{Run: kernel.Background()})
 			accepted(t, source, err)
 		}
-		_, err = parse.Query(source)
+		_, err = parse.Query(kernel.Background(), source)
 		accepted(t, source, err)
 	})
 }
@@ -69,7 +70,7 @@ func FuzzText(f *testing.F) {
 func FuzzPandas(f *testing.F) {
 	seed(f, "pandas.txt")
 	f.Fuzz(func(t *testing.T, source string) {
-		e, err := pandas.Parse(source, document.Place{Content: diag.PosAt(0)}, &syntax.Gauge{})
+		e, err := pandas.Parse(source, document.Place{Content: diag.PosAt(0)}, &syntax.Gauge{Run: kernel.Background()})
 		if accepted(t, source, err) {
 			require.NotEmpty(t, syntax.Format(e))
 		}
@@ -82,12 +83,12 @@ func FuzzCypher(f *testing.F) {
 	seed(f, "expressions.txt")
 	f.Fuzz(func(t *testing.T, source string) {
 		for _, source := range []string{source, "RETURN " + source} {
-			query, err := cypher.Parse(source)
+			query, err := cypher.Parse(kernel.Background(), source)
 			if !accepted(t, source, err) {
 				continue
 			}
 			printed := syntax.FormatCypher(query)
-			if again, err := cypher.Parse(printed); accepted(t, printed, err) {
+			if again, err := cypher.Parse(kernel.Background(), printed); accepted(t, printed, err) {
 				require.Equal(t, printed, syntax.FormatCypher(again))
 			}
 		}

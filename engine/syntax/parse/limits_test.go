@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/cypher"
 	"github.com/graphistry/libgfql/engine/syntax/parse"
@@ -62,7 +63,7 @@ func TestLimitsAreRefused(t *testing.T) {
 		"cypher columns":        "RETURN " + numbered("%d", syntax.MaxWidth+1),
 		"cypher hops":           "MATCH ()-[*10001]-() RETURN 1",
 	} {
-		_, err := parse.Query(query)
+		_, err := parse.Query(kernel.Background(), query)
 		assert.True(t, diag.LimitExceeded.Has(err), "%s: %v", name, err)
 	}
 }
@@ -74,7 +75,7 @@ func TestLargeQueriesWithinTheLimits(t *testing.T) {
 		"deep parentheses": "RETURN " + nested("(", "1", ")", syntax.MaxDepth-10),
 		"pandas or":        queryString(strings.Repeat("a == 1 or ", 20_000) + "b"),
 	} {
-		_, err := parse.Query(query)
+		_, err := parse.Query(kernel.Background(), query)
 		assert.NoError(t, err, name)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/cypher"
 	"github.com/graphistry/libgfql/engine/syntax/document"
@@ -15,21 +16,21 @@ import (
 const space = " \t\r\n"
 
 // Query parses wire JSON, the text form or Cypher.
-func Query(source string) (syntax.Step, error) {
+func Query(run *kernel.Run, source string) (syntax.Step, error) {
 	start := strings.TrimLeft(source, space)
 	if start == "" {
 		return nil, diag.Syntax.New("the query is empty").Suggest("Write a chain such as [n()], or Cypher such as MATCH (n) RETURN n")
 	}
 	if inner := strings.TrimLeft(start, "[{"+space); len(inner) < len(start) && (inner == "" || strings.IndexByte(`"]}`, inner[0]) >= 0) {
-		return jsonOrText(source)
+		return jsonOrText(run, source)
 	}
 	if strings.HasPrefix(start, "unwind(") {
-		return textOrCypher(source)
+		return textOrCypher(run, source)
 	}
 	if isTextForm(start) {
-		return text.Parse(source)
+		return text.Parse(run, source)
 	}
-	return asCypher(source)
+	return asCypher(run, source)
 }
 
 // isTextForm reports whether a query starts with a bracket, a comment, a builder or an option.
@@ -46,8 +47,8 @@ func isTextForm(start string) bool {
 	return (strings.HasPrefix(rest, "=") || strings.HasPrefix(rest, ".")) && !cypher.StartsClause(first)
 }
 
-func asCypher(source string) (syntax.Step, error) {
-	query, err := cypher.Parse(source)
+func asCypher(run *kernel.Run, source string) (syntax.Step, error) {
+	query, err := cypher.Parse(run, source)
 	if err != nil {
 		return nil, err
 	}
@@ -55,12 +56,12 @@ func asCypher(source string) (syntax.Step, error) {
 }
 
 // textOrCypher parses what starts with unwind(, which both forms can.
-func textOrCypher(source string) (syntax.Step, error) {
-	step, textErr := text.Parse(source)
+func textOrCypher(run *kernel.Run, source string) (syntax.Step, error) {
+	step, textErr := text.Parse(run, source)
 	if textErr == nil {
 		return step, nil
 	}
-	step, cypherErr := asCypher(source)
+	step, cypherErr := asCypher(run, source)
 	if cypherErr == nil {
 		return step, nil
 	}
@@ -68,15 +69,15 @@ func textOrCypher(source string) (syntax.Step, error) {
 }
 
 // jsonOrText parses what starts like JSON, as {"a": n()} does too.
-func jsonOrText(source string) (syntax.Step, error) {
-	root, jsonErr := document.ReadJSON(source)
+func jsonOrText(run *kernel.Run, source string) (syntax.Step, error) {
+	root, jsonErr := document.ReadJSON(run, source)
 	if jsonErr == nil {
-		return wire.Decode(root)
+		return wire.Decode(run, root)
 	}
 	if !diag.Syntax.Has(jsonErr) {
 		return nil, jsonErr
 	}
-	step, textErr := text.Parse(source)
+	step, textErr := text.Parse(run, source)
 	if textErr == nil {
 		return step, nil
 	}
@@ -85,7 +86,7 @@ func jsonOrText(source string) (syntax.Step, error) {
 
 // likelier picks between two parsers' errors: that of the one which got further, else the first.
 func likelier(first, second error) error {
-	if diag.Syntax.Has(second) && diag.Coded(second).Pos <= diag.Coded(first).Pos {
+	if diag.IsStop(first) || diag.Syntax.Has(second) && diag.Coded(second).Pos <= diag.Coded(first).Pos {
 		return first
 	}
 	return second

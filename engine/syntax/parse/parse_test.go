@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/cypher"
 	"github.com/graphistry/libgfql/engine/syntax/parse"
@@ -37,7 +38,7 @@ func answer(t *testing.T, command, input string) (string, error) {
 		e, err := cypher.ParseExpr(input)
 		return syntax.Format(e), err
 	case "pandas":
-		step, err := parse.Query(`n(query="""` + input + ` """)`)
+		step, err := parse.Query(kernel.Background(), `n(query="""`+input+` """)`)
 		if err != nil {
 			fault := *diag.Coded(err)
 			fault.Pos = fault.Pos.Plus(-len(`n(query="""`))
@@ -45,15 +46,15 @@ func answer(t *testing.T, command, input string) (string, error) {
 		}
 		return syntax.Format(step.(*syntax.Node).Filter.Query), nil
 	case "hop":
-		step, err := parse.Query(input)
+		step, err := parse.Query(kernel.Background(), input)
 		require.NoError(t, err)
-		hop, err := wire.Hop(step.(*syntax.Call), &syntax.Gauge{})
+		hop, err := wire.Hop(step.(*syntax.Call), &syntax.Gauge{Run: kernel.Background()})
 		if err != nil {
 			return "", err
 		}
 		return fmt.Sprintf("seeds=%s wave_front=%t %s", syntax.Format(hop.Seeds), hop.WaveFront, describe(hop.Edge)), nil
 	}
-	step, err := parse.Query(input)
+	step, err := parse.Query(kernel.Background(), input)
 	return describe(step), err
 }
 
@@ -119,7 +120,7 @@ func describe(step syntax.Step) string {
 }
 
 func TestParams(t *testing.T) {
-	params, err := wire.Params(`{"i": 1, "f": 1.0, "big": 18446744073709551615, "none": null,
+	params, err := wire.Params(kernel.Background(), `{"i": 1, "f": 1.0, "big": 18446744073709551615, "none": null,
 		"days": [{"type": "date", "value": "1970-01-03"}], "plain": {"type": "date", "of": "birth"}}`)
 	require.NoError(t, err)
 	assert.Equal(t, map[string]value.Value{
@@ -127,31 +128,31 @@ func TestParams(t *testing.T) {
 		"plain": value.Map{Keys: []string{"type", "of"}, Values: []value.Value{"date", "birth"}},
 	}, params)
 
-	_, err = wire.Params(`[1]`)
+	_, err = wire.Params(kernel.Background(), `[1]`)
 	assert.True(t, diag.ParameterType.Has(err), err)
-	_, err = wire.Params(`{"a": }`)
+	_, err = wire.Params(kernel.Background(), `{"a": }`)
 	assert.Equal(t, diag.NoPos, diag.Coded(err).Pos, "a place in the parameters is no place in the query")
 }
 
 func TestWhereOption(t *testing.T) {
-	conditions, err := wire.Where(`[{"neq": {"left": "a.x", "right": "c.x.y"}}]`)
+	conditions, err := wire.Where(kernel.Background(), `[{"neq": {"left": "a.x", "right": "c.x.y"}}]`)
 	require.NoError(t, err)
 	require.Len(t, conditions, 1)
 	assert.Equal(t, "@a.x <> @c.`x.y`", syntax.Format(conditions[0]))
 }
 
 func TestValuesOfCalls(t *testing.T) {
-	step, err := parse.Query(`call('any', {'steps': [n({'a': gt(1)})], 'filter': {'day': date(2020, 1, 2)}, 'count': $n})`)
+	step, err := parse.Query(kernel.Background(), `call('any', {'steps': [n({'a': gt(1)})], 'filter': {'day': date(2020, 1, 2)}, 'count': $n})`)
 	require.NoError(t, err)
 	params := step.(*syntax.Call).Params
 
-	steps, err := wire.StepOf(params[0].Value, params[0].Pos(), &syntax.Gauge{})
+	steps, err := wire.StepOf(params[0].Value, params[0].Pos(), &syntax.Gauge{Run: kernel.Background()})
 	require.NoError(t, err)
 	assert.Equal(t, "chain(node({a > 1}))", describe(steps))
-	tests, err := wire.FilterOf(params[1].Value, params[1].Pos())
+	tests, err := wire.FilterOf(kernel.Background(), params[1].Value, params[1].Pos())
 	require.NoError(t, err)
 	assert.Equal(t, "day = date('2020-01-02')", syntax.Format(tests[0]))
-	count, err := wire.OperandOf(params[2].Value, params[2].Pos())
+	count, err := wire.OperandOf(kernel.Background(), params[2].Value, params[2].Pos())
 	require.NoError(t, err)
 	assert.Equal(t, "$n", syntax.Format(count))
 }
@@ -166,7 +167,7 @@ func BenchmarkQuery(b *testing.B) {
 		b.Run(form, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				if _, err := parse.Query(query); err != nil {
+				if _, err := parse.Query(kernel.Background(), query); err != nil {
 					b.Fatal(err)
 				}
 			}

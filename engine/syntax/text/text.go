@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/document"
 	"github.com/graphistry/libgfql/engine/syntax/python"
@@ -17,20 +18,20 @@ import (
 )
 
 // Parse reads a query in the text form.
-func Parse(text string) (syntax.Step, error) {
-	root, err := read(text)
+func Parse(run *kernel.Run, text string) (syntax.Step, error) {
+	root, err := read(run, text)
 	if err != nil {
 		return nil, err
 	}
-	return wire.Decode(root)
+	return wire.Decode(run, root)
 }
 
 // read takes the whole text as the arguments of Chain, so that where= and track_vars= may stand
 // beside the steps.
-func read(text string) (root document.Node, err error) {
+func read(run *kernel.Run, text string) (root document.Node, err error) {
 	defer diag.Catch(&err)
 	syntax.CheckText(text)
-	var r reader
+	r := reader{gauge: syntax.Gauge{Run: run}}
 	r.Lexer = python.NewLexer(text, document.Place{Content: diag.PosAt(0)}, &r.gauge)
 	name := python.Token{Text: "the query", Pos: r.Pos}
 	root = r.arguments(name, builders()["Chain"], "")

@@ -38,6 +38,7 @@ type HopCall struct {
 func Hop(call *syntax.Call, gauge *syntax.Gauge) (hop HopCall, err error) {
 	defer diag.Catch(&err)
 	var builder document.Builder
+	d := decoder{gauge}
 	params := builder.Begin(call.Pos())
 	for _, param := range call.Params {
 		if param.Name == "type" {
@@ -52,9 +53,8 @@ func Hop(call *syntax.Call, gauge *syntax.Gauge) (hop HopCall, err error) {
 			Suggest("End a chain with a node step: [n(...), e_forward(...), n({'id': is_in([...])})]")
 	}
 	if seeds := o.Field("nodes"); seeds.Value != nil {
-		hop.Seeds = list(seeds, "nodes")
+		hop.Seeds = d.list(seeds, "nodes")
 	}
-	d := decoder{gauge}
 	hop.Edge, hop.WaveFront = d.edge(o), o.flag("return_as_wave_front", false)
 	return hop, nil
 }

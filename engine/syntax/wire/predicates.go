@@ -15,7 +15,7 @@ var (
 	whereOperators  = []string{"eq", "neq", "lt", "le", "gt", "ge"}
 )
 
-func filterDictionary(n document.Node, what string) []syntax.Expr {
+func (d *decoder) filterDictionary(n document.Node, what string) []syntax.Expr {
 	columns := as[value.Map](n, what, "a dictionary").Keys
 	if len(columns) == 0 {
 		return nil
@@ -24,41 +24,41 @@ func filterDictionary(n document.Node, what string) []syntax.Expr {
 	tests := make([]syntax.Expr, len(columns))
 	for i, column := range columns {
 		entry := n.Part(i)
-		tests[i] = test(&syntax.Name{At: syntax.At(entry.Key), Name: column}, entry)
+		tests[i] = d.test(&syntax.Name{At: syntax.At(entry.Key), Name: column}, entry)
 	}
 	return tests
 }
 
 // test reads what a filter dictionary asks of a column: a predicate, a list or a value.
-func test(column *syntax.Name, n document.Node) syntax.Expr {
+func (d *decoder) test(column *syntax.Name, n document.Node) syntax.Expr {
 	at := syntax.At(n.Pos)
 	switch n.Value.(type) {
 	case value.List:
-		return &syntax.Binary{At: at, Op: syntax.In, Left: column, Right: operand(n)}
+		return &syntax.Binary{At: at, Op: syntax.In, Left: column, Right: d.operand(n)}
 	case value.Map:
 		if !slices.Contains(operandTypes, typeOf(n)) {
-			return predicate(column, n)
+			return d.predicate(column, n)
 		}
 	}
-	return &syntax.Binary{At: at, Op: syntax.Eq, Left: column, Right: operand(n)}
+	return &syntax.Binary{At: at, Op: syntax.Eq, Left: column, Right: d.operand(n)}
 }
 
-func predicate(column *syntax.Name, n document.Node) syntax.Expr {
+func (d *decoder) predicate(column *syntax.Name, n document.Node) syntax.Expr {
 	at, kind := syntax.At(n.Pos), typeOf(n)
 	if op := slices.Index(comparisonTypes, kind); op >= 0 {
-		return &syntax.Binary{At: at, Op: syntax.Op(op), Left: column, Right: operand(open(n, kind, "val").present("val"))}
+		return &syntax.Binary{At: at, Op: syntax.Op(op), Left: column, Right: d.operand(open(n, kind, "val").present("val"))}
 	}
 	switch kind {
 	case "IsIn":
-		return &syntax.Binary{At: at, Op: syntax.In, Left: column, Right: options(n)}
+		return &syntax.Binary{At: at, Op: syntax.In, Left: column, Right: d.options(n)}
 	case "IsNotIn":
-		return syntax.NotIn(at, column, options(n))
+		return syntax.NotIn(at, column, d.options(n))
 	case "ContainsAny", "ContainsAll":
-		return syntax.WithArgs(syntax.Predicate{At: at, Kind: kind, Operand: column}, options(n))
+		return syntax.WithArgs(syntax.Predicate{At: at, Kind: kind, Operand: column}, d.options(n))
 	case "Between":
 		o := open(n, kind, "lower", "upper", "inclusive")
 		inclusive := o.flag("inclusive", true)
-		return syntax.Between(at, column, operand(o.present("lower")), operand(o.present("upper")), inclusive, inclusive)
+		return syntax.Between(at, column, d.operand(o.present("lower")), d.operand(o.present("upper")), inclusive, inclusive)
 	case "IsNull", "IsNA":
 		open(n, kind)
 		return &syntax.Unary{At: at, Op: syntax.IsNull, Operand: column}
@@ -66,15 +66,15 @@ func predicate(column *syntax.Name, n document.Node) syntax.Expr {
 		open(n, kind)
 		return &syntax.Unary{At: at, Op: syntax.IsNotNull, Operand: column}
 	case "Contains":
-		return pattern(column, open(n, kind, "pat", "case", "flags", "na", "regex"))
+		return d.pattern(column, open(n, kind, "pat", "case", "flags", "na", "regex"))
 	case "Match", "Fullmatch":
-		return pattern(column, open(n, kind, "pat", "case", "flags", "na"))
+		return d.pattern(column, open(n, kind, "pat", "case", "flags", "na"))
 	case "Startswith", "Endswith":
-		return pattern(column, open(n, kind, "pat", "case", "na"))
+		return d.pattern(column, open(n, kind, "pat", "case", "na"))
 	case "Duplicated":
 		return syntax.Duplicated(at, column, open(n, kind, "keep").Field("keep").Value)
 	case "AllOf":
-		return allOf(column, open(n, kind, "predicates").required("predicates"))
+		return d.allOf(column, open(n, kind, "predicates").required("predicates"))
 	}
 	for _, check := range syntax.Checks {
 		if check.Kind == kind {
@@ -106,22 +106,22 @@ func predicateTypes() []string {
 	return known
 }
 
-func options(n document.Node) syntax.Expr {
-	return list(open(n, typeOf(n), "options").required("options"), "options")
+func (d *decoder) options(n document.Node) syntax.Expr {
+	return d.list(open(n, typeOf(n), "options").required("options"), "options")
 }
 
-func pattern(column *syntax.Name, o object) syntax.Expr {
+func (d *decoder) pattern(column *syntax.Name, o object) syntax.Expr {
 	return syntax.Matching(syntax.Predicate{
 		At: syntax.At(o.Pos), Kind: o.kind, Operand: column,
 		IgnoreCase: !o.flag("case", true),
 		Regex:      o.flag("regex", true),
 		Flags:      int(as[int64](o.Field("flags"), "flags", "an integer")),
 		IfNull:     o.flag("na", false),
-	}, operand(o.required("pat")))
+	}, d.operand(o.required("pat")))
 }
 
-func allOf(column *syntax.Name, n document.Node) syntax.Expr {
-	tests := flattenAllOf(nil, column, n)
+func (d *decoder) allOf(column *syntax.Name, n document.Node) syntax.Expr {
+	tests := d.flattenAllOf(nil, column, n)
 	if len(tests) == 0 {
 		diag.Abort(diag.InvalidValue.At(n.Pos, "AllOf needs at least one predicate"))
 	}
@@ -129,12 +129,12 @@ func allOf(column *syntax.Name, n document.Node) syntax.Expr {
 }
 
 // flattenAllOf joins nested AllOf into one list, so that their tree stays shallow.
-func flattenAllOf(tests []syntax.Expr, column *syntax.Name, n document.Node) []syntax.Expr {
+func (d *decoder) flattenAllOf(tests []syntax.Expr, column *syntax.Name, n document.Node) []syntax.Expr {
 	for i := range as[value.List](n, "predicates", "a list") {
 		if part := n.Part(i); typeOf(part) == "AllOf" {
-			tests = flattenAllOf(tests, column, open(part, "AllOf", "predicates").required("predicates"))
+			tests = d.flattenAllOf(tests, column, open(part, "AllOf", "predicates").required("predicates"))
 		} else {
-			tests = append(tests, test(column, part))
+			tests = append(tests, d.test(column, part))
 		}
 		syntax.CheckWidth(len(tests), n.Pos)
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/syntax/document"
 	"github.com/graphistry/libgfql/engine/syntax/pandas"
@@ -12,6 +13,8 @@ import (
 
 // decoder recurses only as deep as its document, which the readers have bounded.
 type decoder struct{ gauge *syntax.Gauge }
+
+func newDecoder(run *kernel.Run) *decoder { return &decoder{&syntax.Gauge{Run: run}} }
 
 var (
 	stepTypes = []string{"Node", "Edge", "Chain", "Call", "Let", "Ref"}
@@ -139,7 +142,7 @@ func call(o object) *syntax.Call {
 }
 
 func (d *decoder) filter(o object, dictionaryKey, queryKey string) syntax.Filter {
-	filter := syntax.Filter{Match: filterDictionary(o.Field(dictionaryKey), dictionaryKey)}
+	filter := syntax.Filter{Match: d.filterDictionary(o.Field(dictionaryKey), dictionaryKey)}
 	if query := o.Field(queryKey); query.Value != nil {
 		filter.Query = diag.Must(pandas.Parse(as[string](query, queryKey, "text"), query.Place, d.gauge))
 	}

@@ -16,14 +16,15 @@ var (
 )
 
 // operand reads a constant, a parameter, a variable's column, or a list of those.
-func operand(n document.Node) syntax.Expr {
+func (d *decoder) operand(n document.Node) syntax.Expr {
+	d.gauge.Decode()
 	at := syntax.At(n.Pos)
 	switch container := n.Value.(type) {
 	case value.List:
 		if slices.ContainsFunc(container, isContainer) {
 			items := make([]syntax.Expr, len(container))
 			for i := range items {
-				items[i] = operand(n.Part(i))
+				items[i] = d.operand(n.Part(i))
 			}
 			return syntax.Constants(at, items)
 		}
@@ -38,17 +39,17 @@ func operand(n document.Node) syntax.Expr {
 		case kind != "":
 			diag.Abort(diag.ParameterType.At(n.Pos, "expected a value, found %s", value.Quote(kind)).SuggestNearest(kind, operandTypes))
 		}
-		return &syntax.Literal{At: at, Value: constant(n)}
+		return &syntax.Literal{At: at, Value: d.constant(n)}
 	}
 	return &syntax.Literal{At: at, Value: n.Value}
 }
 
 // list reads an operand that is a list, or a parameter that will be one.
-func list(n document.Node, what string) syntax.Expr {
+func (d *decoder) list(n document.Node, what string) syntax.Expr {
 	if _, ok := n.Value.(value.List); !ok && !IsParameter(n.Value) {
 		diag.Abort(mistyped(n, what, "a list"))
 	}
-	return operand(n)
+	return d.operand(n)
 }
 
 func isContainer(v value.Value) bool {
@@ -60,14 +61,15 @@ func isContainer(v value.Value) bool {
 }
 
 // constant returns n's value with its times decoded. Any other map is plain data.
-func constant(n document.Node) value.Value {
+func (d *decoder) constant(n document.Node) value.Value {
+	d.gauge.Decode()
 	decoded := func(parts []value.Value) []value.Value {
 		if !slices.ContainsFunc(parts, isContainer) {
 			return parts
 		}
 		parts = slices.Clone(parts)
 		for i := range parts {
-			parts[i] = constant(n.Part(i))
+			parts[i] = d.constant(n.Part(i))
 		}
 		return parts
 	}

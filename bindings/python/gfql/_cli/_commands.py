@@ -23,7 +23,8 @@ def _load(options: argparse.Namespace) -> tuple[gfql.Graph, gfql.Query, dict[str
     if text == "-" or text.startswith("@"):
         with _inputs.reading(path := text.removeprefix("@")):
             text = _inputs.read_text(path, options.encoding)
-    prepared = gfql.prepare(text)  # a slip in it should not have to wait for a large file
+    # A slip in it should not have to wait for a large file.
+    prepared = gfql.prepare(text, timeout=options.timeout, memory_limit=options.memory_limit)
     graph = _inputs.load(options, text)
     settings = {name: getattr(options, name) for name in ("strict", "threads", "device", "timeout", "memory_limit")}
     progress.stage("Running the query")

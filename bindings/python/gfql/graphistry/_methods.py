@@ -12,7 +12,7 @@ from graphistry.compute.gfql.strictness import resolve_strict_level, schema_decl
 from .._errors import GFQLError, invalid_value
 from .._graph import _warn
 from .._steps import call
-from .._wire import dumps, given
+from .._wire import given
 from ._faults import BEYOND_US, Declined, translated
 from ._frames import wrap
 from ._handles import ROW, Frames, Keys, graph_of
@@ -140,7 +140,7 @@ def _run(
         if bindings:
             graph = graph.query(call("bind", bindings))
         options = given(where=where, output=output, strict="strict" if declared else level)
-        result = graph._run(wire, params, dumps(options).encode(), None)
+        result = graph._run(wire, params, options, None)
         answer = plottable(g, result, frames, keys, survey)
     except GFQLError as error:
         unknown = error.reason in ("unknown-call", "unknown-parameter", "missing-parameter")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import json
 import numbers
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal
 
@@ -119,9 +120,12 @@ class Graph:
             result._start(self._stage, options, cancel)
             result._finished, result._whole = self._finished.query(query, params, **options, cancel=cancel), True
             return result
-        request = self._request(query, params, options)
+        started = time.monotonic()
+        request = self._request(query, params, options, cancel)
         result._start(self._cluster.stage(self._stage, request), options, cancel)
         job = result._job(cancel)
+        if job.deadline is not None:
+            job.deadline -= time.monotonic() - started  # parsing counts too
         steps = self._cluster.steps(job, self._stage, request)
         self._cluster.run(job, result._stage, lambda: None)
         notes = job.warnings
@@ -132,9 +136,14 @@ class Graph:
         _graph._warn(list({(note["reason"], note["message"]): note for note in notes}.values()))
         return result
 
-    def _request(self, query: AnyQuery, params: Params | None, options: dict[str, Any]) -> Request:
+    def _request(
+        self, query: AnyQuery, params: Params | None, options: dict[str, Any], cancel: CancelToken | None
+    ) -> Request:
+        text = prepare(
+            query, timeout=options.get("timeout"), memory_limit=options.get("memory_limit"), cancel=cancel
+        ).text
         chosen = dumps({**options, "budget": self._cluster.settings.budget}).encode()
-        return Request(prepare(query).text, None if params is None else dumps(params).encode(), chosen)
+        return Request(text, None if params is None else dumps(params).encode(), chosen)
 
     def _job(self, cancel: CancelToken | None) -> Job:
         if cancel is not None and not isinstance(cancel, CancelToken):
@@ -173,7 +182,7 @@ class Graph:
         if self._finished is not None and self._whole:
             return self._finished.explain(query, params, **options)
         job = Job(Traffic(), cancel=options.pop("cancel", None))
-        steps = self._cluster.steps(job, self._stage, self._request(query, params, options))["steps"]
+        steps = self._cluster.steps(job, self._stage, self._request(query, params, options, job.cancel))["steps"]
         return "".join(f"{step['on']:8}{line}\n" for step in steps for line in step["text"].splitlines())
 
     def validate(self, query: AnyQuery, params: Params | None = None, **options: Any) -> None:

@@ -3,7 +3,7 @@ use std::fmt;
 use super::calls::Call;
 use super::predicates::{Filter, Predicate};
 use crate::value::Object;
-use crate::{Query, Result, ToQuery, Value};
+use crate::{Options, Query, Result, ToQuery, Value};
 
 /// Makes a [`Chain`](crate::builders::Chain) of steps.
 #[macro_export]
@@ -281,6 +281,10 @@ macro_rules! queries {
         impl ToQuery for $query {
             fn to_query(&self) -> Result<Query> {
                 Query::new(&self.to_string())
+            }
+
+            fn to_query_with(&self, options: &Options) -> Result<Query> {
+                Query::new_with(&self.to_string(), options)
             }
         }
     )*};
