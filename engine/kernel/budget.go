@@ -114,3 +114,14 @@ func formatBytes(bytes int64) string {
 	}
 	return fmt.Sprintf("%.4g %s", size, units[0])
 }
+
+// slowAllocation is a size that can take the allocator milliseconds to clear.
+const slowAllocation = 32 << 20
+
+// allocate is make, which a run that stops does not wait for.
+func allocate[T any](run *Run, n int) []T {
+	if SizeOf[T](n) < slowAllocation {
+		return make([]T, n)
+	}
+	return Aside(run, func() []T { return make([]T, n) })
+}

@@ -1,0 +1,166 @@
+package kernel
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+)
+
+// These are Go's loops and slice functions, for when the length is the user's: they poll as they go.
+// A short one never polls, so it costs nothing to use them on the neighbours of each node.
+
+const (
+	turnsPerPoll = 1 << 10
+	// bulkPiece is how many items are copied or cleared between polls.
+	bulkPiece = MorselRows
+)
+
+type counter interface{ ~int | ~uint32 }
+
+// Along is range over a slice.
+func Along[S ~[]T, T any](run *Run, items S) iter.Seq2[int, T] {
+	return func(yield func(int, T) bool) {
+		for i, item := range items {
+			if i%turnsPerPoll == turnsPerPoll-1 {
+				run.Poll()
+			}
+			if !yield(i, item) {
+				return
+			}
+		}
+	}
+}
+
+// Between counts from lo to just below hi.
+func Between[N counter](run *Run, lo, hi N) iter.Seq[N] {
+	return func(yield func(N) bool) {
+		for i := lo; i < hi; i++ {
+			if uint(i)%turnsPerPoll == turnsPerPoll-1 {
+				run.Poll()
+			}
+			if !yield(i) {
+				return
+			}
+		}
+	}
+}
+
+// UpTo is range over a number.
+func UpTo[N counter](run *Run, n N) iter.Seq[N] { return Between(run, 0, n) }
+
+// Pieces cuts [0, n) into ranges that begin at multiples of MorselRows, for work in bulk.
+func Pieces(run *Run, n int) iter.Seq2[int, int] {
+	return func(yield func(lo, hi int) bool) {
+		for lo := 0; lo < n; lo += bulkPiece {
+			if n > bulkPiece {
+				run.Poll()
+			}
+			if !yield(lo, min(lo+bulkPiece, n)) {
+				return
+			}
+		}
+	}
+}
+
+// Copy is copy, also to an earlier place in the same slice.
+func Copy[T any](run *Run, to, from []T) int {
+	n := min(len(to), len(from))
+	for lo, hi := range Pieces(run, n) {
+		copy(to[lo:hi], from[lo:hi])
+	}
+	return n
+}
+
+// Append is append for a slice that has the room, or whose growth has been charged.
+func Append[S ~[]T, T any](run *Run, to S, from []T) S {
+	if len(from) <= bulkPiece {
+		return append(to, from...)
+	}
+	if cap(to)-len(to) < len(from) {
+		grown := allocate[T](run, len(to)+len(from))
+		to = grown[:Copy(run, grown, to)]
+	}
+	return to[:len(to)+Copy(run, to[len(to):cap(to)], from)]
+}
+
+// Clear is clear.
+func Clear[T any](run *Run, items []T) {
+	for lo, hi := range Pieces(run, len(items)) {
+		clear(items[lo:hi])
+	}
+}
+
+// Fill sets every item.
+func Fill[T any](run *Run, items []T, value T) {
+	for lo, hi := range Pieces(run, len(items)) {
+		for i := range items[lo:hi] {
+			items[lo+i] = value
+		}
+	}
+}
+
+// Enumerate sets the items to 0, 1, 2, ..., and returns them.
+func Enumerate(run *Run, ids []uint32) []uint32 {
+	for lo, hi := range Pieces(run, len(ids)) {
+		for i := range ids[lo:hi] {
+			ids[lo+i] = uint32(lo + i)
+		}
+	}
+	return ids
+}
+
+// Index is slices.IndexFunc.
+func Index[S ~[]T, T any](run *Run, items S, test func(T) bool) int {
+	for i, item := range Along(run, items) {
+		if test(item) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Any is slices.ContainsFunc.
+func Any[S ~[]T, T any](run *Run, items S, test func(T) bool) bool { return Index(run, items, test) >= 0 }
+
+// Delete is slices.DeleteFunc.
+func Delete[S ~[]T, T any](run *Run, items S, test func(T) bool) S {
+	kept := items[:0]
+	for _, item := range Along(run, items) {
+		if !test(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+// Least is slices.Min.
+func Least[T cmp.Ordered](run *Run, items []T) T {
+	least := items[0]
+	for _, item := range Along(run, items) {
+		least = min(least, item)
+	}
+	return least
+}
+
+// Greatest is slices.Max.
+func Greatest[T cmp.Ordered](run *Run, items []T) T {
+	greatest := items[0]
+	for _, item := range Along(run, items) {
+		greatest = max(greatest, item)
+	}
+	return greatest
+}
+
+// Sort is slices.SortFunc. There is no stable kind, which would move items for long without comparing them.
+func Sort[S ~[]T, T any](run *Run, items S, compare func(a, b T) int) {
+	if len(items) < turnsPerPoll {
+		slices.SortFunc(items, compare)
+		return
+	}
+	compared := 0
+	slices.SortFunc(items, func(a, b T) int {
+		compared++
+		run.PollAt(compared)
+		return compare(a, b)
+	})
+}

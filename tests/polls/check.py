@@ -1,0 +1,73 @@
+"""Finds the loops that go on longer, without a poll, the larger their input is.
+
+It needs a library built with the overlay of ./instrument. Turns are counted and not timed, so the load on the machine
+decides only how far the slowest queries get.
+"""
+
+import argparse
+import contextlib
+import os
+import re
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import NamedTuple
+
+import gfql
+import workload
+
+SMALL, LARGE = 16_000, 64_000
+SECONDS_A_NODE = 2e-5
+
+
+class Stretch(NamedTuple):
+    turns: int
+    callers: str
+    query: str
+
+
+def longest_stretches(shape, size, only):
+    warnings.simplefilter("ignore", gfql.GFQLWarning)
+    longest = {}
+    with tempfile.NamedTemporaryFile("r") as report:
+        os.dup2(os.open(report.name, os.O_WRONLY), sys.stdout.fileno())
+        for graph, query, params in workload.work(shape, size):
+            if not re.search(only, query):
+                continue
+            with contextlib.suppress(gfql.GFQLError):
+                result = graph.query(query, params, threads=1, timeout=size * SECONDS_A_NODE, memory_limit=1 << 30)
+                _ = result.nodes, result.edges, result.rows, result.paths(limit=size), result.count_paths()
+            for line in report.readlines():
+                site, turns, callers = line.rstrip("\n").split("\t")
+                longest[site] = Stretch(int(turns), callers, query)
+    return longest
+
+
+def growing(shape, only):
+    """Each run has a process of its own, whose library starts with no counts."""
+    with ProcessPoolExecutor(2, get_context("spawn"), max_tasks_per_child=1) as pool:
+        small, large = pool.map(longest_stretches, [shape] * 2, (SMALL, LARGE), [only] * 2)
+    for site, stretch in sorted(large.items()):
+        if stretch.turns >= LARGE / 4 and (site not in small or stretch.turns > 2.5 * small[site].turns):
+            yield site, stretch
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shapes", nargs="*", default=workload.SHAPES)
+    parser.add_argument("--only", default="", help="a regular expression that picks queries")
+    options, found = parser.parse_args(), {}
+    for shape in options.shapes:
+        for site, stretch in growing(shape, options.only):
+            if site not in found:
+                found[site] = stretch
+                print(f"{site}: {stretch.turns} turns, {shape}\n  {stretch.callers}\n  {stretch.query[:100]}", flush=True)
+    print(f"{len(found)} loops grow without a poll")
+    sys.exit(bool(found))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,111 @@
+"""Graphs of several shapes, and queries of every feature, for any number of nodes."""
+
+import re
+from pathlib import Path
+
+import gfql
+import numpy as np
+import pyarrow as pa
+
+ROOT = Path(__file__).parents[2]
+SHAPES = ("hub", "texts", "pieces", "values")
+
+
+def tables(shape, size):
+    """The columns are those of the fuzzer's graph, so that its queries run."""
+    random, rows = np.random.default_rng(0), np.arange(size)
+    numbers = random.integers(0, size, size)
+    if shape == "pieces":  # a long path, and many pairs and lone nodes
+        sources = np.concatenate([rows[: size // 2], rows[size // 2 + 2 : -1 : 3]])
+        destinations = sources + 1
+    else:
+        sources, destinations = random.integers(0, size, (2, 3 * size))
+        sources[:size], destinations[size // 2 : 3 * size // 2] = 1, 2
+
+    def ids(values, faulty):
+        spread = pa.array(values * 7919, mask=(values % 1000 == 999) & faulty)
+        return spread.cast(pa.string()) if shape == "texts" else spread
+
+    def choices(options, count):
+        return pa.array(options).take(random.integers(0, len(options), count))
+
+    nodes = {
+        "id": ids(random.permutation(size) if shape != "texts" else np.minimum(rows, size - 9), shape == "texts"),
+        "type": choices(["A", "B", "C"], size).dictionary_encode(),
+        "kind": pa.array(numbers).cast(pa.string()).dictionary_encode(),
+        "v": pa.array(numbers, mask=numbers % 17 == 3),
+        "u": numbers.astype("u8"),
+        "x": random.random(size),
+        "y": (random.random(size) * 8).astype("f4"),
+        "name": pa.array(numbers).cast(pa.string()).cast(pa.string_view() if shape == "texts" else pa.large_string()),
+        "ok": numbers % 2 == 0,
+        "t": pa.array(numbers * 50).cast(pa.timestamp("s", "Europe/Paris")),
+        "day": pa.array(numbers.astype("i4")).cast(pa.date32()),
+        "span": pa.array(numbers).cast(pa.duration("ns")),
+        "price": pa.array(numbers).cast(pa.decimal128(30, 2)),
+        "tags": pa.ListArray.from_arrays(np.arange(size + 1, dtype="i4") * 2, random.integers(0, 5, 2 * size)),
+        "pair": pa.StructArray.from_arrays([pa.array(numbers)], ["v"]),
+        "raw": pa.array(numbers).cast(pa.string()).cast(pa.binary()),
+        "none": pa.nulls(size),
+    }
+    edges = {
+        "s": ids(sources, shape == "texts"),
+        "d": ids(destinations, False),
+        "type": choices(["R", "S"], len(sources)),
+        "w": random.random(len(sources)) * 3,
+        "v": random.integers(0, 9, len(sources)),
+    }
+    whole = pa.table(edges), pa.table(nodes)
+    return [pa.concat_tables([table[:7], table[7:]]) for table in whole] if shape == "texts" else whole
+
+
+def lines(path):
+    return [line for line in path.read_text().splitlines() if line and not line.startswith("#")]
+
+
+def algorithms():
+    """Every algorithm that the reference lists, with and without direction and weights."""
+    reference = (ROOT / "docs/calls.md").read_text()
+    for call, name, page in re.findall(r"^#### (\w+): (\w+)$(.*?)(?=^##)", reference, re.M | re.S):
+        takes = re.findall(r"^\| `(\w+)`", page, re.M)
+        given = {key: 3 for key in ("niter", "maxiter") if key in takes}
+        given |= {key: "a" for key in ("source", "n") if key in takes}
+        given |= {"max_iter": 3} if call == "layout_cugraph" else {}
+        weights = {key: "w" for key in ("weight", "weights") if key in takes}
+        for directed, params in ((True, given), (False, given | weights)):
+            chosen = {"layout" if call.startswith("layout") else "alg": name, "directed": directed, "params": params}
+            yield f"call({call!r}, {chosen!r})"
+
+
+def graph_work(shape, size):
+    edges, nodes = tables(shape, size)
+    graph, bare = gfql.Graph(edges, "s", "d", nodes, "id"), gfql.Graph(edges, "s", "d")
+    as_id = str if shape == "texts" else int
+    params = {"i": 2, "s": as_id(7919), "l": [as_id(7919), 1, None], "ids": [as_id(7919 * i) for i in range(size)]}
+    yield bare, "[n(), e(), n(), call('get_degrees')]", params
+    for query in (*lines(ROOT / "engine/testdata/queries.txt"), *lines(ROOT / "tests/polls/graphs.txt"), *algorithms()):
+        for row, letter in enumerate("abce", 1):
+            naming = r"((?:\bid|nodes?|source|root|'n)'?: \[?(?:\S+, ){0,2})" + repr(letter)
+            query = re.sub(naming, r"\g<1>" + repr(as_id(7919 * row)), query)
+        yield graph, query, params if "$" in query else None
+
+
+def value_work(size):
+    """One row, whose cells are long."""
+    cells = {
+        "text": "aB é" * size,
+        "word": "a" * 4 * size,
+        "digits": "0" * 4 * size + "1",
+        "blank": " " * 4 * size,
+        "raw": b"ab" * 2 * size,
+        "numbers": list(range(size)),
+        "texts": [str(i) for i in range(size)],
+        "lists": [[i] for i in range(size)],
+    }
+    graph = gfql.Graph(nodes=pa.Table.from_pylist([{"id": i, **cells} for i in range(2)]))
+    for query in lines(ROOT / "tests/polls/values.txt"):
+        yield graph, query, None
+
+
+def work(shape, size):
+    return value_work(size) if shape == "values" else graph_work(shape, size)
