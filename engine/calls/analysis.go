@@ -85,10 +85,13 @@ func (c *invocation) rowDegrees(ends ...graph.End) []algo.Counts {
 	})
 	for i := 0; i < len(ends) && (speakers != nil || topology.Peers != nil); i++ {
 		shared := kernel.Make[uint32](run, topology.NodeCount(run), "degrees")
-		if algo.SumCounts(shared, 0, degrees[i]); topology.Peers != nil {
+		for lo, hi := range kernel.Pieces(run, len(shared)) {
+			algo.SumCounts(shared[lo:hi], lo, degrees[i])
+		}
+		if topology.Peers != nil {
 			shared = c.summedOverShards(topology.Peers, shared)
 		}
-		for row, speaker := range speakers[:min(len(speakers), len(shared))] {
+		for row, speaker := range kernel.Along(run, speakers[:min(len(speakers), len(shared))]) {
 			if speaker != kernel.None {
 				shared[row] = shared[speaker]
 			}

@@ -1,7 +1,6 @@
 package calls
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -42,7 +41,7 @@ func collapse(c *invocation) *graph.Graph {
 	}
 	rows := c.passing(false, withEntry(value.Map{}, c.text("column"), c.value("attribute")), c.posOf("attribute"))
 	matching := run.Set(net.Nodes)
-	for row := range rows.All() {
+	for row := range rows.All(run) {
 		if net.nodeOfRow == nil {
 			matching.Add(row)
 		} else if node := net.nodeOfRow[row]; node != kernel.None {
@@ -58,7 +57,7 @@ func collapse(c *invocation) *graph.Graph {
 	for end, name := range [...]string{c.graph.Keys.Source, c.graph.Keys.Destination} {
 		// An end that is not a node keeps its own id, which follows the nodes' here.
 		places := c.graph.Topology().Find(run, edges.Column(name))
-		for edge, place := range places {
+		for edge, place := range kernel.Along(run, places) {
 			if place == kernel.None {
 				places[edge] = uint32(nodes.Len + edge)
 			}
@@ -88,7 +87,7 @@ func mergedNodes(run *kernel.Run, g *algo.Graph, matching *kernel.Set, starts []
 		run.Poll()
 		v := queue[head]
 		nexts, _ := out.Of(v)
-		for _, next := range nexts {
+		for _, next := range kernel.Along(run, nexts) {
 			if merged.Add(v); matching.Has(v) {
 				if !matching.Has(next) {
 					continue
@@ -120,19 +119,24 @@ func finalIDs(run *kernel.Run, ids *frame.Column, merged *kernel.Set, groups []u
 		members[group] = append(members[group], id)
 	}
 	finals := frame.NewStringBuilder(run, len(groups))
-	for v, group := range groups {
+	var joined []byte
+	for v, group := range kernel.Along(run, groups) {
 		if int(group) < finals.Len() {
 			continue
 		}
 		names := members[group]
-		slices.SortFunc(names, func(a, b string) int {
-			run.Poll()
-			return strings.Compare(a, b)
-		})
-		for i := 0; !wrapped && merged.Has(uint32(v)) && i < len(names); i++ {
-			names[i] = names[i][1 : len(names[i])-1]
+		kernel.Sort(run, names, strings.Compare)
+		joined = joined[:0]
+		for i, name := range kernel.Along(run, names) {
+			if !wrapped && merged.Has(uint32(v)) {
+				name = name[1 : len(name)-1]
+			}
+			if joined = kernel.Grow(run, joined, len(name)+1, "the ids of collapsed nodes"); i > 0 {
+				joined = append(joined, ' ')
+			}
+			joined = append(joined, name...)
 		}
-		finals.Append(strings.Join(names, " "))
+		finals.AppendBytes(joined)
 	}
 	return frame.NewColumn("", finals.Array()).Take(groups)
 }
@@ -143,5 +147,5 @@ func distinctRows(run *kernel.Run, table *frame.Table) []uint32 {
 	for _, column := range table.Columns {
 		whole.Children = append(whole.Children, column.Array(run))
 	}
-	return append([]uint32{}, frame.Encode(run, whole).First...)
+	return kernel.Append(run, []uint32{}, frame.Encode(run, whole).First)
 }

@@ -186,17 +186,17 @@ func (x *computation) setOf(nodes []uint32) *kernel.Set {
 }
 
 func (x *computation) pageRank(name string, options algo.PageRankOptions) (ranks []float64, converged bool) {
-	if options.Reset != nil && x.Nodes > 0 && slices.Max(options.Reset) == 0 {
+	if options.Reset != nil && x.Nodes > 0 && kernel.Greatest(x.run, options.Reset) == 0 {
 		diag.Abort(x.invalid(name, "must give some node a positive weight"))
 	}
 	if options.Reset != nil {
-		algo.Largest.Normalise(options.Reset)
+		algo.Largest.Normalise(x.run, options.Reset)
 	}
 	return algo.PageRank(x.run, x.Graph, options)
 }
 
 func (x *computation) betweenness(options algo.BetweennessOptions) []float64 {
-	if slices.Contains(x.Weights, 0) {
+	if kernel.Any(x.run, x.Weights, func(weight float64) bool { return weight == 0 }) {
 		diag.Abort(diag.InvalidWeight.At(x.pos, "%s needs weights above 0, and an edge weighs 0", x.owner))
 	}
 	return algo.Betweenness(x.run, x.Graph, options)
@@ -212,7 +212,7 @@ func (x *computation) warnUnless(converged bool) {
 func (x *computation) kCore(cores []uint32) *graph.Graph {
 	k := x.integer("k")
 	if !x.has("k") && x.Nodes > 0 {
-		k = int(slices.Max(cores))
+		k = int(kernel.Greatest(x.run, cores))
 	}
 	return x.induced(func(v uint32) bool { return int(cores[v]) >= k })
 }
@@ -239,8 +239,8 @@ func (x *computation) spanningForest() *graph.Graph {
 
 func labelsOnly(labels []uint32, _ int) []uint32 { return labels }
 
-func scaled(scores []float64, factor float64) []float64 {
-	for i := range scores {
+func scaled(run *kernel.Run, scores []float64, factor float64) []float64 {
+	for i := range kernel.Along(run, scores) {
 		scores[i] *= factor
 	}
 	return scores

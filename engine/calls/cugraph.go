@@ -168,7 +168,7 @@ func breadthFirst(x *computation) []*frame.Array {
 func distanceArray[T int64 | float64](run *kernel.Run, dataType arrow.DataType, paths algo.Paths) *frame.Array {
 	distances := kernel.Make[T](run, len(paths.Distances), "distances")
 	reached := kernel.NewBitmap(len(distances))
-	for v, distance := range paths.Distances {
+	for v, distance := range kernel.Along(run, paths.Distances) {
 		if !math.IsInf(distance, 1) {
 			distances[v] = T(distance)
 			reached.Set(uint32(v))

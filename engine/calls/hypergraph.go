@@ -182,7 +182,7 @@ func (h *hyper) nodeTable(entities []*entityColumn) *frame.Table {
 	firsts := make([][]uint32, len(entities))
 	for i, entity := range entities {
 		firsts[i] = kernel.Make[uint32](h.run, entity.codes.Count(), "entities")[:0]
-		for code, row := range entity.codes.First {
+		for code, row := range kernel.Along(h.run, entity.codes.First) {
 			if entity.present[code] {
 				firsts[i] = append(firsts[i], row)
 			}
@@ -211,22 +211,22 @@ func (h *hyper) nodeTable(entities []*entityColumn) *frame.Table {
 		rows := kernel.Make[uint32](h.run, nodes.Len, "the nodes of a hypergraph")[:0]
 		for i, first := range firsts {
 			h.run.Poll()
-			for _, row := range first {
+			for _, row := range kernel.Along(h.run, first) {
 				if rows = append(rows, kernel.None); i == at {
 					rows[len(rows)-1] = row
 				}
 			}
 		}
-		nodes.Columns = append(nodes.Columns, nullable(column.Take(appendCounting(rows, 0, events))))
+		nodes.Columns = append(nodes.Columns, nullable(column.Take(appendCounting(h.run, rows, 0, events))))
 	}
 	nodes = nodes.With(titles.column(h.run, h.text("TITLE"))).With(types.column(h.run, h.text("NODETYPE"))).
 		With(categories.column(h.run, h.text("CATEGORY"))).With(ids.column(h.run, h.text("NODEID")))
 	rows := kernel.Make[uint32](h.run, len(kept)+events, "the nodes of a hypergraph")
-	return nodes.Take(appendCounting(rows[:copy(rows, kept)], entityRows, events))
+	return nodes.Take(appendCounting(h.run, rows[:kernel.Copy(h.run, rows, kept)], entityRows, events))
 }
 
-func appendCounting(rows []uint32, first, count int) []uint32 {
-	for row := range count {
+func appendCounting(run *kernel.Run, rows []uint32, first, count int) []uint32 {
+	for row := range kernel.UpTo(run, count) {
 		rows = append(rows, uint32(first+row))
 	}
 	return rows
@@ -279,7 +279,7 @@ func (h *hyper) edgeTable(links []link, keys graph.Keys) *frame.Table {
 		rows = kernel.Grow(h.run, rows, h.events.Len, "the edges of a hypergraph")
 		h.run.Charge(1024, "the kinds of edge of a hypergraph")
 		h.run.Poll()
-		for event := range h.events.Len {
+		for event := range kernel.UpTo(h.run, h.events.Len) {
 			if link.from.has(event) && (link.to == nil || link.to.has(event)) {
 				rows = append(rows, uint32(event))
 			}

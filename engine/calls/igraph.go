@@ -122,7 +122,7 @@ func igraphPageRank(x *computation) []float64 {
 	}
 	if chosen := x.vertices("reset_vertices"); chosen != nil {
 		options.Reset, name = kernel.Make[float64](x.run, x.Nodes, "PageRank"), "reset_vertices"
-		for v := range chosen.All() {
+		for v := range chosen.All(x.run) {
 			options.Reset[v] = 1
 		}
 	}
@@ -152,7 +152,7 @@ func igraphDistances() []*spec {
 			x.asIgraph()
 			scores := x.betweenness(algo.BetweennessOptions{Sources: x.vertices("sources"), Targets: x.vertices("targets"), Limit: x.limit("cutoff")})
 			if !x.Directed {
-				return scaled(scores, 0.5)
+				return scaled(x.run, scores, 0.5)
 			}
 			return scores
 		}),
@@ -199,7 +199,7 @@ func igraphGroupings() []*spec {
 		nodeLabels(spec{name: "articulation_points", doc: "1 for a node whose removal splits its weak component, else 0."}, "",
 			func(x *computation) []uint32 {
 				marks := kernel.Make[uint32](x.run, x.Nodes, "articulation points")
-				for v := range algo.ArticulationPoints(x.run, x.Graph).All() {
+				for v := range algo.ArticulationPoints(x.run, x.Graph).All(x.run) {
 					marks[v] = 1
 				}
 				return marks

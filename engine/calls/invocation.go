@@ -106,7 +106,7 @@ func floatColumn(name string, values []float64) *frame.Column {
 // integerColumn widens labels or counts to int64.
 func integerColumn(run *kernel.Run, name string, values []uint32) *frame.Column {
 	wide := kernel.MakeRaw[int64](run, len(values), "a column of results")
-	for i, narrow := range values {
+	for i, narrow := range kernel.Along(run, values) {
 		wide[i] = int64(narrow)
 	}
 	return frame.NewColumn(name, frame.NewFixed(arrow.PrimitiveTypes.Int64, wide, nil))

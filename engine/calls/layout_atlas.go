@@ -103,12 +103,12 @@ func runForceAtlas(c *invocation) *graph.Graph {
 	shape := net.shape(run)
 	const alone, linked = 0, 1
 	sides := kernel.Make[uint32](run, shape.Nodes, positions)
-	for _, edge := range shape.Edges {
+	for _, edge := range kernel.Along(run, shape.Edges) {
 		sides[edge.From], sides[edge.To] = linked, linked
 	}
 	parts, points := shape.Split(run, sides, 2), kernel.Make[layout.Point](run, shape.Nodes, positions)
 	placed := c.forceAtlas(c.nested("fa2_params")).Place(run, parts[linked].Graph)
-	parts[linked].Scatter(placed, points)
+	parts[linked].Scatter(run, placed, points)
 
 	circles := c.nested("circle_layout_params")
 	column := func(name string) *frame.Column { return net.nodeColumn(run, name) }
@@ -121,12 +121,12 @@ func runForceAtlas(c *invocation) *graph.Graph {
 		ring := group.Where(run, func(node uint32) bool { return sides[node] == alone }).Members
 		layout.Sort(run, ring, order)
 		if inner.Nodes > 1 {
-			placeCircle(run, circles, layout.Bounds(inner.Gather(run, points)), ring, points)
+			placeCircle(run, circles, layout.Bounds(run, inner.Gather(run, points)), ring, points)
 		} else {
 			outermost = append(kernel.Grow(run, outermost, len(ring), positions), ring...)
 		}
 	}
-	placeCircle(run, circles, layout.Bounds(points), outermost, points)
+	placeCircle(run, circles, layout.Bounds(run, points), outermost, points)
 	g := c.placeNodes(net, points)
 	if c.boolean("remove_self_edges") && g.Edges() != nil {
 		pruning := *c

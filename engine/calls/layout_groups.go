@@ -140,8 +140,8 @@ func runGroupInABox(c *invocation) *graph.Graph {
 		run.Poll()
 		box, local := boxes[i], place(part.Graph)
 		box.Y = -box.Y - box.Height
-		box.Fill(local)
-		part.Scatter(local, points)
+		box.Fill(run, local)
+		part.Scatter(run, local, points)
 	}
 	g := c.placeNodes(net, points)
 	if !c.boolean("encode_colors") {

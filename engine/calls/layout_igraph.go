@@ -82,7 +82,7 @@ func igraphLayouts() []igraphLayout {
 		{spec{name: "rt_circular", aliases: []string{"reingold_tilford_circular"}, doc: "That tree, bent around its root.", params: tree},
 			func(c *invocation, net *network, args *arguments) placer {
 				tidy := prepareTidy(c, net, args)
-				return func(g layout.Graph) []layout.Point { return layout.Radial(tidy(g)) }
+				return func(g layout.Graph) []layout.Point { return layout.Radial(c.run, tidy(g)) }
 			}},
 		{spec{name: "sugiyama", doc: "Levels, with few crossings.", params: []param{
 			{name: "layers", kind: nodeColumn, doc: "Each node's level; by default, the longest path to it."},
@@ -155,7 +155,7 @@ func prepareFruchterman(c *invocation, net *network, args *arguments) placer {
 }
 
 func prepareKamada(c *invocation, net *network, args *arguments) placer {
-	if slices.ContainsFunc(net.Weights, func(length float64) bool { return length < 1e-15 || length > 1e15 }) {
+	if kernel.Any(c.run, net.Weights, func(length float64) bool { return length < 1e-15 || length > 1e15 }) {
 		diag.Abort(args.invalid("weights", "must hold lengths from 1e-15 to 1e15"))
 	}
 	options := layout.Kamada{Sweeps: 50, Epsilon: args.number("epsilon"), Seed: uint64(args.integer("seed")), Start: startingPoints(net, args)}
@@ -177,7 +177,7 @@ func prepareCircle(c *invocation, net *network, args *arguments) placer {
 			rim = layout.Sequence(c.run, g.Nodes)
 		}
 		if args.declared("center") != nil {
-			rim = slices.DeleteFunc(rim, func(node uint32) bool { return node == center })
+			rim = kernel.Delete(c.run, rim, func(node uint32) bool { return node == center })
 		}
 		layout.Circle{Radius: 1}.Place(c.run, rim, points)
 		return points
@@ -211,7 +211,7 @@ func prepareSugiyama(c *invocation, net *network, args *arguments) placer {
 		}
 		points := layout.Layered{Levels: levels, Sweeps: args.integer("maxiter")}.Place(c.run, g)
 		across, down := args.number("hgap"), args.number("vgap")
-		for node, p := range points {
+		for node, p := range kernel.Along(c.run, points) {
 			if heights != nil {
 				p.Y = heights[node]
 			}

@@ -117,10 +117,10 @@ func runContinuousRing(c *invocation) *graph.Graph {
 		name = columns[first].Field.Name
 	}
 	radii := c.quantities(name)
-	start, end := extent(radii)
+	start, end := extent(c.run, radii)
 	start, end = c.numberOr("v_start", start), c.numberOr("v_end", end)
 	radiusAt, normalize, reverse, ends := c.radiusAt(), c.boolean("normalize_ring_col"), c.boolean("reverse"), c.number("min_r")+c.number("max_r")
-	for row, x := range radii {
+	for row, x := range kernel.Along(c.run, radii) {
 		if normalize {
 			radii[row] = radiusAt(shareOf(x-start, end-start))
 		} else if reverse {
@@ -201,7 +201,7 @@ func runCategoricalRing(c *invocation) *graph.Graph {
 		}
 	}
 	radii := kernel.Make[float64](c.run, len(codes.Rows), positions)
-	for row, code := range codes.Rows {
+	for row, code := range kernel.Along(c.run, codes.Rows) {
 		radii[row] = radiusOf[code]
 	}
 	return c.placeOnRings(radii, axis)

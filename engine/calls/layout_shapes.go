@@ -109,7 +109,7 @@ func (c *invocation) encircled(parts []layout.Part) []layout.Box {
 	case c.nodes().Has("x") && c.nodes().Has("y"):
 		points, boxes := c.pointsIn("x", "y"), kernel.Make[layout.Box](run, len(parts), positions)
 		for i, part := range parts {
-			boxes[i] = layout.Bounds(part.Gather(run, points))
+			boxes[i] = layout.Bounds(run, part.Gather(run, points))
 		}
 		return boxes
 	case len(parts) > 1:
@@ -140,7 +140,7 @@ func numbersOf(items value.List) []float64 {
 func (c *invocation) pointsIn(x, y string) []layout.Point {
 	xs, ys := c.quantities(x), c.quantities(y)
 	points := kernel.Make[layout.Point](c.run, len(xs), positions)
-	for i := range points {
+	for i := range kernel.Along(c.run, points) {
 		points[i] = layout.Point{X: xs[i], Y: ys[i]}
 	}
 	return points
@@ -185,7 +185,7 @@ func runTree(c *invocation) *graph.Graph {
 		layered.Order = rowOrder(run, columns, c.list("level_sort_values_by_ascending"), false)
 	}
 	points := layered.Place(run, shape)
-	box, width, height, turn := layout.Bounds(points), c.number("width"), c.number("height"), c.number("rotate")
+	box, width, height, turn := layout.Bounds(run, points), c.number("width"), c.number("height"), c.number("rotate")
 	for i, p := range points {
 		run.PollAt(i)
 		points[i] = layout.Point{X: p.X / max(box.Width, 1e-9) * width, Y: (box.Height - p.Y) * height}.Rotated(turn)

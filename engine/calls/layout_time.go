@@ -9,6 +9,7 @@ import (
 	"github.com/graphistry/libgfql/engine/expr"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -86,7 +87,7 @@ func runTimeRing(c *invocation) *graph.Graph {
 		diag.Abort(diag.TypeMismatch.At(c.posOf("time_col"), "%s needs timestamps or dates in the column %s, which has the type %s",
 			c.owner, value.Quote(column.Field.Name), column.Field.Type))
 	}
-	start, end := extent(measures(c.run, column, secondsSince(0)))
+	start, end := extent(c.run, measures(c.run, column, secondsSince(0)))
 	if given, ok := secondsSince(0)(c.value("time_start")); ok {
 		start = given
 	}
@@ -101,7 +102,7 @@ func runTimeRing(c *invocation) *graph.Graph {
 	span, radiusAt := float64(unit.seconds)*float64(count), c.radiusAt()
 
 	radii := measures(c.run, column, secondsSince(origin))
-	for row, seconds := range radii {
+	for row, seconds := range kernel.Along(c.run, radii) {
 		radii[row] = radiusAt(seconds / span)
 	}
 	axis := make(value.List, count+1)

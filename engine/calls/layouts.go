@@ -60,7 +60,7 @@ func (n *network) shape(run *kernel.Run) layout.Graph {
 
 // placeNodes is placeRows for a point for each node of a network. All must be finite.
 func (c *invocation) placeNodes(net *network, points []layout.Point) *graph.Graph {
-	for _, p := range points {
+	for _, p := range kernel.Along(c.run, points) {
 		if !p.IsFinite() {
 			diag.Abort(diag.InvalidValue.At(c.pos, "the positions of %s grew beyond any number", c.owner).
 				Suggest("Use weights and parameters nearer to 1"))
@@ -123,7 +123,7 @@ func pointColumns(run *kernel.Run, x, y string, points []layout.Point) (xColumn,
 // finiteColumn is null where a value is not finite.
 func finiteColumn(run *kernel.Run, name string, values []float64) *frame.Column {
 	var valid kernel.Bitmap
-	for i, x := range values {
+	for i, x := range kernel.Along(run, values) {
 		if math.IsNaN(x - x) {
 			if valid == nil {
 				valid = kernel.Make[uint64](run, kernel.Words(len(values)), positions)
@@ -179,9 +179,9 @@ func (c *invocation) quantities(name string) []float64 {
 }
 
 // extent returns the least and greatest of the values that are not NaN, or zeros.
-func extent(values []float64) (least, greatest float64) {
+func extent(run *kernel.Run, values []float64) (least, greatest float64) {
 	least, greatest = math.Inf(1), math.Inf(-1)
-	for _, x := range values {
+	for _, x := range kernel.Along(run, values) {
 		if !math.IsNaN(x) {
 			least, greatest = min(least, x), max(greatest, x)
 		}
@@ -229,7 +229,7 @@ func groupsOf(run *kernel.Run, rows int, columns ...*frame.Column) (groups []uin
 	groups, count = kernel.Make[uint32](run, rows, positions), min(1, rows)
 	for _, column := range columns {
 		pairs := kernel.Make[uint64](run, rows, positions)
-		for row, code := range column.Codes(run).Rows {
+		for row, code := range kernel.Along(run, column.Codes(run).Rows) {
 			pairs[row] = uint64(groups[row])<<32 | uint64(code)
 		}
 		codes := frame.Encode(run, frame.NewFixed(arrow.PrimitiveTypes.Uint64, pairs, nil))

@@ -43,7 +43,7 @@ func (c *invocation) network() *network {
 	}
 	if speakers != nil {
 		net.rowOfNode = kernel.Make[uint32](run, nodes, "the distinct nodes")[:0]
-		for row, speaker := range speakers {
+		for row, speaker := range kernel.Along(run, speakers) {
 			if int(speaker) == row {
 				net.rowOfNode = append(net.rowOfNode, speaker)
 			}
@@ -74,10 +74,10 @@ func picked(run *kernel.Run, from, places []uint32) []uint32 {
 // inverse returns the place of each id below bound in a list, or kernel.None.
 func inverse(run *kernel.Run, ids []uint32, bound int) []uint32 {
 	places := kernel.Make[uint32](run, bound, "the nodes and edges of an algorithm")
-	for id := range places {
+	for id := range kernel.Along(run, places) {
 		places[id] = kernel.None
 	}
-	for place, id := range ids {
+	for place, id := range kernel.Along(run, ids) {
 		places[id] = uint32(place)
 	}
 	return places
@@ -159,7 +159,7 @@ func amounts(run *kernel.Run, column *frame.Column, pos diag.Pos) []float64 {
 		}
 	})
 	var total float64
-	for row, amount := range amounts {
+	for row, amount := range kernel.Along(run, amounts) {
 		if total += amount; !(amount >= 0) || total > heaviest {
 			diag.Abort(diag.InvalidWeight.At(pos, "the column %s holds %s, which cannot be a weight",
 				value.Quote(column.Field.Name), value.Describe(expr.Cell(array, row))).

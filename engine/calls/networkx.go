@@ -156,7 +156,7 @@ func eigenvectorSpec() *spec {
 	}, func(x *computation) []float64 {
 		scores, converged := algo.Eigenvector(x.run, x.asNetworkx(), x.stop())
 		x.require(converged, raiseSweeps)
-		algo.Euclidean.Normalise(scores)
+		algo.Euclidean.Normalise(x.run, scores)
 		return scores
 	})
 }
@@ -169,8 +169,8 @@ func hitsSpec(hubsColumn string) *spec {
 		hubs, authorities, converged := algo.HITS(x.run, x.asNetworkx(), x.stop())
 		x.require(converged, raiseSweeps)
 		if x.boolean("normalized") {
-			algo.Sum.Normalise(hubs)
-			algo.Sum.Normalise(authorities)
+			algo.Sum.Normalise(x.run, hubs)
+			algo.Sum.Normalise(x.run, authorities)
 		}
 		return floatArrays(hubs, authorities)
 	}, hubsColumn, "authorities")
@@ -190,7 +190,7 @@ func katzSpec(alpha param) *spec {
 		scores, converged := algo.Katz(x.run, g, alpha, x.number("beta"), x.stop())
 		x.require(converged, "Lower alpha: it must be below the inverse of the largest eigenvalue")
 		if x.boolean("normalized") {
-			algo.Euclidean.Normalise(scores)
+			algo.Euclidean.Normalise(x.run, scores)
 		}
 		return scores
 	})
@@ -238,7 +238,7 @@ func (x *computation) normalisedBetweenness(ofEdges bool) []float64 {
 	case !x.Directed:
 		factor /= 2
 	}
-	return scaled(x.betweenness(options), factor)
+	return scaled(x.run, x.betweenness(options), factor)
 }
 
 func networkxCloseness(x *computation) []float64 {
@@ -258,7 +258,7 @@ func degreeCentrality(x *computation) []float64 {
 	g := x.mergeParallel()
 	out, in := algo.Degrees(x.run, g.Nodes, g.Sources), algo.Degrees(x.run, g.Nodes, g.Targets)
 	scores := kernel.Make[float64](x.run, g.Nodes, "a column of results")
-	for v := range scores {
+	for v := range kernel.Along(x.run, scores) {
 		if scores[v] = 1; g.Nodes > 1 {
 			scores[v] = float64(out[v]+in[v]) / float64(g.Nodes-1)
 		}

@@ -25,7 +25,7 @@ func speakersOf(run *kernel.Run, g *graph.Graph, rows *kernel.Set) *kernel.Set {
 		return rows
 	}
 	nodes := run.Set(rows.Bound())
-	for row := range rows.All() {
+	for row := range rows.All(run) {
 		if speakers[row] != kernel.None {
 			nodes.Add(speakers[row])
 		}

@@ -44,7 +44,7 @@ func spelling(run *kernel.Run, cell value.Value) string {
 func repeated(run *kernel.Run, text string, count int) *frame.Array {
 	rows := kernel.Scratch[uint32](run, count, "a column of one value")
 	defer kernel.Discard(run, rows)
-	clear(rows)
+	kernel.Clear(run, rows)
 	return frame.Gather(run, frame.NewStrings(run, []string{text}, nil), rows)
 }
 

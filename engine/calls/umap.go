@@ -119,7 +119,7 @@ func (c *invocation) classes() []uint32 {
 	classes, _ := groupsOf(c.run, columns[0].Len(), columns...)
 	for _, column := range columns {
 		codes := column.Codes(c.run)
-		for row, code := range codes.Rows {
+		for row, code := range kernel.Along(c.run, codes.Rows) {
 			if code == codes.Null {
 				classes[row] = kernel.None
 			}

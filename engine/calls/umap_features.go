@@ -9,6 +9,7 @@ import (
 	"github.com/graphistry/libgfql/engine/expr"
 	"github.com/graphistry/libgfql/engine/frame"
 	"github.com/graphistry/libgfql/engine/graph"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
@@ -68,11 +69,11 @@ func (c *invocation) features(metric embed.Metric) embed.Matrix {
 		isEnd := c.text("kind") == "edges" && (column.Field.Name == keys.Source || column.Field.Name == keys.Destination)
 		switch {
 		case holdsInstants(column):
-			features = append(features, embed.Numbers(rescaled(measures(c.run, column, secondsSince(0)), true)))
+			features = append(features, embed.Numbers(rescaled(c.run, measures(c.run, column, secondsSince(0)), true)))
 		case holdsQuantities(column) && !isEnd:
 			values := measures(c.run, column, asQuantity)
 			if c.text("feature_engine") != "none" {
-				values = rescaled(values, !metric.IsAngular())
+				values = rescaled(c.run, values, !metric.IsAngular())
 			}
 			features = append(features, embed.Numbers(values))
 		default:
@@ -88,12 +89,12 @@ func (c *invocation) features(metric embed.Metric) embed.Matrix {
 
 // rescaled divides values by their range. Moving them to start at 0 too keeps their differences in
 // single precision, but would change the angles between rows.
-func rescaled(values []float64, fromZero bool) []float64 {
-	least, greatest := extent(values)
+func rescaled(run *kernel.Run, values []float64, fromZero bool) []float64 {
+	least, greatest := extent(run, values)
 	if !fromZero {
 		least, greatest = 0, max(math.Abs(least), math.Abs(greatest))
 	}
-	for i, x := range values {
+	for i, x := range kernel.Along(run, values) {
 		values[i] = shareOf(x/2-least/2, greatest/2-least/2)
 	}
 	return values

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 	"github.com/graphistry/libgfql/engine/value/temporal"
@@ -176,7 +177,7 @@ func (o operator) boxed(ev *evaluation, a, b value.Value) value.Value {
 		return ev.fail(diag.TypeMismatch, "%s cannot be applied to %s and %s", o.Op, value.Describe(a), value.Describe(b))
 	case kind == value.ListKind:
 		x, y := itemsOrSelf(a), itemsOrSelf(b)
-		return append(append(ev.newList(len(x)+len(y), "a joined list"), x...), y...)
+		return kernel.Append(ev.run, kernel.Append(ev.run, ev.newList(len(x)+len(y), "a joined list"), x), y)
 	case kind == value.StringKind:
 		x, _ := value.Text(a)
 		y, _ := value.Text(b)

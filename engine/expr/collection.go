@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 )
@@ -156,8 +157,11 @@ func reverse(ev *evaluation, args []value.Value) value.Value {
 		}
 		return string(reversed)
 	}
-	list := append(ev.newList(len(args[0].(value.List)), whatGrows), args[0].(value.List)...)
-	slices.Reverse(list)
+	items := args[0].(value.List)
+	list := ev.newList(len(items), whatGrows)[:len(items)]
+	for i, item := range kernel.Along(ev.run, items) {
+		list[len(items)-1-i] = item
+	}
 	return list
 }
 

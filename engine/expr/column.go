@@ -107,8 +107,8 @@ func (b builder) native(name string, kind value.Kind, values []value.Value, dept
 	return frame.NewColumn(name, array)
 }
 
-func validOf(values []value.Value) (valid kernel.Bitmap) {
-	for i, v := range values {
+func validOf(run *kernel.Run, values []value.Value) (valid kernel.Bitmap) {
+	for i, v := range kernel.Along(run, values) {
 		if v == nil {
 			valid = withNull(valid, len(values), i)
 		}
@@ -129,7 +129,7 @@ func fixed[T any](b builder, dataType arrow.DataType, values []value.Value, conv
 			return nil
 		}
 	}
-	return frame.NewFixed(dataType, cells, validOf(values))
+	return frame.NewFixed(dataType, cells, validOf(b.run, values))
 }
 
 func as[T any](v value.Value) (T, bool) {
@@ -143,7 +143,7 @@ func (b builder) scalars(kind value.Kind, values []value.Value) *frame.Array {
 		return frame.NewNulls(len(values))
 	case value.BoolKind:
 		yes := truthsOf(b.run, len(values), func(i int) value.Truth { return truthOfValue(values[i]) }).yes
-		return frame.NewBools(len(values), yes, validOf(values))
+		return frame.NewBools(len(values), yes, validOf(b.run, values))
 	case value.IntKind:
 		if signed := fixed(b, arrow.PrimitiveTypes.Int64, values, as[int64]); signed != nil {
 			return signed
@@ -192,7 +192,7 @@ func isCommonEra(t time.Time) bool { return 1 <= t.Year() && t.Year() <= 9999 }
 // times tries microseconds, which more readers take, before nanoseconds.
 func (b builder) times(kind value.Kind, values []value.Value) *frame.Array {
 	zone := ""
-	if at := slices.IndexFunc(values, func(v value.Value) bool { return v != nil }); kind == value.DateTimeKind {
+	if at := kernel.Index(b.run, values, func(v value.Value) bool { return v != nil }); kind == value.DateTimeKind {
 		if zone = "UTC"; at >= 0 {
 			zone = arrowZone(values[at].(value.DateTime))
 		}
@@ -259,21 +259,21 @@ func (b builder) structOf(n int, valid kernel.Bitmap, columns ...*frame.Column) 
 }
 
 func (b builder) elements(name string, kind value.Kind, rows []uint32) *frame.Column {
-	array := b.structOf(len(rows), elements(kind, rows).chosenRows(), b.graph.table(kind).Take(rows).Columns...)
+	array := b.structOf(len(rows), elements(kind, rows).chosenRows(b.run), b.graph.table(kind).Take(rows).Columns...)
 	return tagged(frame.NewColumn(name, array), value.KindKey, kindTag(kind))
 }
 
 func (b builder) structs(values []value.Value, depth int) *frame.Array {
-	keys := values[slices.IndexFunc(values, func(v value.Value) bool { return v != nil })].(value.Map).Keys
+	keys := values[kernel.Index(b.run, values, func(v value.Value) bool { return v != nil })].(value.Map).Keys
 	unlike := func(v value.Value) bool { return v != nil && !slices.Equal(v.(value.Map).Keys, keys) }
 	// The C Data Interface ends a field's name at a zero byte.
 	unnameable := func(key string) bool { return strings.Contains(key, "\x00") }
-	if len(keys) == 0 || depth >= deepestNative || slices.ContainsFunc(values, unlike) || slices.ContainsFunc(keys, unnameable) {
+	if len(keys) == 0 || depth >= deepestNative || kernel.Any(b.run, values, unlike) || kernel.Any(b.run, keys, unnameable) {
 		return nil
 	}
 	columns, field := make([]*frame.Column, len(keys)), temporary[value.Value](b.run, len(values))
 	for k, key := range keys {
-		for i, v := range values {
+		for i, v := range kernel.Along(b.run, values) {
 			if v != nil {
 				field[i] = v.(value.Map).Values[k]
 			}
@@ -282,13 +282,13 @@ func (b builder) structs(values []value.Value, depth int) *frame.Array {
 			return nil
 		}
 	}
-	return b.structOf(len(values), validOf(values), columns...)
+	return b.structOf(len(values), validOf(b.run, values), columns...)
 }
 
 // flatten joins the items of every value that is not null, and returns where each value's end.
 func flatten[T any](run *kernel.Run, values []value.Value, itemsOf func(value.Value) []T) (items []T, offsets []int64) {
 	offsets = kernel.Make[int64](run, len(values)+1, whatResult)
-	for i, v := range values {
+	for i, v := range kernel.Along(run, values) {
 		if offsets[i+1] = offsets[i]; v != nil {
 			offsets[i+1] += int64(len(itemsOf(v)))
 		}
@@ -296,7 +296,7 @@ func flatten[T any](run *kernel.Run, values []value.Value, itemsOf func(value.Va
 	items = kernel.Make[T](run, int(offsets[len(values)]), whatResult)
 	for i, v := range values {
 		if run.Poll(); v != nil {
-			copy(items[offsets[i]:], itemsOf(v))
+			kernel.Copy(run, items[offsets[i]:], itemsOf(v))
 		}
 	}
 	return items, offsets
@@ -309,7 +309,7 @@ func (b builder) listOf(items *frame.Column, offsets []int64, valid kernel.Bitma
 		return array
 	}
 	narrow := temporary[int32](b.run, len(offsets))
-	for i, offset := range offsets {
+	for i, offset := range kernel.Along(b.run, offsets) {
 		narrow[i] = int32(offset)
 	}
 	array.Type, array.Offsets = arrow.ListOfField(items.Field), kernel.Cast[byte](narrow)
@@ -326,11 +326,11 @@ func (b builder) lists(values []value.Value, depth int) *frame.Array {
 	if column == nil {
 		return nil
 	}
-	return b.listOf(column, offsets, validOf(values))
+	return b.listOf(column, offsets, validOf(b.run, values))
 }
 
 func (b builder) paths(name string, values []value.Value) *frame.Column {
-	valid := validOf(values)
+	valid := validOf(b.run, values)
 	part := func(name string, kind value.Kind, rowsOf func(value.Value) []uint32) *frame.Column {
 		rows, offsets := flatten(b.run, values, rowsOf)
 		return frame.NewColumn(name, b.listOf(b.elements("item", kind, rows), offsets, valid))

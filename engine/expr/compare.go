@@ -56,7 +56,7 @@ func compareVectors(run *kernel.Run, dialect syntax.Dialect, op syntax.Op, a, b 
 		result, ok = compareTexts(run, op, a, b), true
 	case a.form == elementForm && b.form == elementForm && a.kind == b.kind && op <= syntax.Ne:
 		rows := func(v *Vector) numbers[int64] {
-			return widen[uint32, int64](run, OfArray(frame.NewFixed(arrow.PrimitiveTypes.Uint32, v.rows, v.chosenRows())))
+			return widen[uint32, int64](run, OfArray(frame.NewFixed(arrow.PrimitiveTypes.Uint32, v.rows, v.chosenRows(run))))
 		}
 		result, ok = compareTyped(a.n, op, rows(a), rows(b)), true
 	case dated.has(a.kind) && a.form == columnForm:
@@ -114,7 +114,7 @@ func compareNumeric(run *kernel.Run, op syntax.Op, a, b *Vector) (truths, bool) 
 	}
 	if within(x, 53) {
 		exact := numbers[float64]{values: temporary[float64](run, len(x.values)), mask: x.mask, valid: x.valid}
-		gatherAs(exact.values, x.values, &Vector{})
+		gatherAs(run, exact.values, x.values, &Vector{})
 		return compareTyped(a.n, op, exact, y), true
 	}
 	return truthsOf(run, a.n, func(i int) value.Truth {

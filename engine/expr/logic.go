@@ -75,7 +75,7 @@ func (v *Vector) Truth(run *kernel.Run) kernel.Bitmap { return v.truths(run, dia
 func (v *Vector) truths(run *kernel.Run, pos diag.Pos) truths {
 	if v = v.decoded(run); v.form == columnForm && v.column.Field.Type.ID() == arrow.BOOL && v.n > 0 {
 		array := v.column.Array(run)
-		return truthsWhere(v.n, v.gatherBits(array.Bools), v.validRows(array))
+		return truthsWhere(v.n, v.gatherBits(run, array.Bools), v.validRows(run, array))
 	}
 	if holds, ok := v.constant.(bool); ok {
 		all := truthsWhere(v.n, kernel.NewBitmap(v.n), nil)

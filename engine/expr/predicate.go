@@ -242,12 +242,12 @@ func containsTest(run *kernel.Run, values value.List, needsAll bool, cast func(v
 	if !needsAll {
 		set := newMembers(run, values)
 		return func(run *kernel.Run, list value.List) bool {
-			return slices.ContainsFunc(list, func(item value.Value) bool { return set.has(run, cast(item)) == value.True })
+			return kernel.Any(run, list, func(item value.Value) bool { return set.has(run, cast(item)) == value.True })
 		}
 	}
 	return func(run *kernel.Run, list value.List) bool {
 		items := temporary[value.Value](run, len(list))
-		for i, item := range list {
+		for i, item := range kernel.Along(run, list) {
 			items[i] = cast(item)
 		}
 		return !slices.ContainsFunc(values, func(v value.Value) bool { return search(run, v, items) != value.True })

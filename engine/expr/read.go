@@ -151,12 +151,12 @@ func widen[From stored, To number](run *kernel.Run, v *Vector) numbers[To] {
 		return numbers[To]{mask: -1}
 	}
 	array := v.column.Array(run)
-	source, valid := frame.Values[From](array), v.validRows(array)
+	source, valid := frame.Values[From](array), v.validRows(run, array)
 	if same, ok := any(source).([]To); ok && v.rows == nil {
 		return numbers[To]{values: same[v.first:][:v.n], mask: -1, valid: valid}
 	}
 	values := temporary[To](run, v.n)
-	gatherAs(values, source, v)
+	gatherAs(run, values, source, v)
 	return numbers[To]{values: values, mask: -1, valid: valid, fresh: true}
 }
 
@@ -165,15 +165,16 @@ type stored interface {
 }
 
 // gatherAs converts v's rows of source into out, and skips each kernel.None.
-func gatherAs[From, To stored](out []To, source []From, v *Vector) {
+func gatherAs[From, To stored](run *kernel.Run, out []To, source []From, v *Vector) {
 	if v.rows == nil {
-		for i, cell := range source[v.first:][:len(out)] {
+		for i, cell := range kernel.Along(run, source[v.first:][:len(out)]) {
 			out[i] = To(cell)
 		}
 		return
 	}
 	const step = 128
 	for lo := 0; lo < len(out); lo += step {
+		run.PollAt(lo / step)
 		hi := min(lo+step, len(out))
 		kernel.Prefetch(source, v.rows[hi:min(hi+step, len(out))], 0)
 		for i, row := range v.rows[lo:hi] {
@@ -185,16 +186,16 @@ func gatherAs[From, To stored](out []To, source []From, v *Vector) {
 }
 
 // validRows returns which of v's rows of its array are not null, or nil if none is.
-func (v *Vector) validRows(array *frame.Array) kernel.Bitmap {
+func (v *Vector) validRows(run *kernel.Run, array *frame.Array) kernel.Bitmap {
 	if array.Valid.Bytes != nil {
-		return v.gatherBits(array.Valid)
+		return v.gatherBits(run, array.Valid)
 	}
-	return v.chosenRows()
+	return v.chosenRows(run)
 }
 
 // chosenRows returns which of v's rows are not kernel.None, or nil if none is.
-func (v *Vector) chosenRows() (valid kernel.Bitmap) {
-	for i, row := range v.rows {
+func (v *Vector) chosenRows(run *kernel.Run) (valid kernel.Bitmap) {
+	for i, row := range kernel.Along(run, v.rows) {
 		if row == kernel.None {
 			valid = withNull(valid, v.n, i)
 		}
@@ -202,12 +203,12 @@ func (v *Vector) chosenRows() (valid kernel.Bitmap) {
 	return valid
 }
 
-func (v *Vector) gatherBits(bits frame.Bits) kernel.Bitmap {
+func (v *Vector) gatherBits(run *kernel.Run, bits frame.Bits) kernel.Bitmap {
 	gathered := kernel.NewBitmap(v.n)
 	if v.rows == nil {
 		bits.From(v.first).CopyTo(gathered, 0, v.n)
 	}
-	for i, row := range v.rows {
+	for i, row := range kernel.Along(run, v.rows) {
 		if row != kernel.None {
 			gathered[i>>6] |= kernel.BitOf(bits.Has(int(row))) << (i & 63)
 		}
@@ -230,12 +231,12 @@ func (v *Vector) nearby(run *kernel.Run) *Vector {
 }
 
 // inOrder drops a choice of consecutive rows, so that they are read in place.
-func (v *Vector) inOrder() *Vector {
+func (v *Vector) inOrder(run *kernel.Run) *Vector {
 	if v.form != columnForm || len(v.rows) < 2 || v.rows[v.n-1] == kernel.None || int(v.rows[v.n-1])-int(v.rows[0]) != v.n-1 {
 		return v
 	}
 	var differ uint32
-	for i, row := range v.rows {
+	for i, row := range kernel.Along(run, v.rows) {
 		differ |= row - uint32(i) - v.rows[0]
 	}
 	if differ != 0 {
@@ -247,7 +248,7 @@ func (v *Vector) inOrder() *Vector {
 // decoded returns v ready to be read from its column's Array: a dictionary column becomes rows of
 // its dictionary.
 func (v *Vector) decoded(run *kernel.Run) *Vector {
-	if v = v.nearby(run).inOrder(); v.form != columnForm || v.column.Field.Type.ID() != arrow.DICTIONARY {
+	if v = v.nearby(run).inOrder(run); v.form != columnForm || v.column.Field.Type.ID() != arrow.DICTIONARY {
 		return v
 	}
 	array := v.column.Array(run)
@@ -255,15 +256,15 @@ func (v *Vector) decoded(run *kernel.Run) *Vector {
 	// A checked index is not negative, so its sign does not matter.
 	switch frame.Width(array.Type) {
 	case 1:
-		gatherAs(rows, frame.Values[uint8](array), v)
+		gatherAs(run, rows, frame.Values[uint8](array), v)
 	case 2:
-		gatherAs(rows, frame.Values[uint16](array), v)
+		gatherAs(run, rows, frame.Values[uint16](array), v)
 	case 4:
-		gatherAs(rows, frame.Values[uint32](array), v)
+		gatherAs(run, rows, frame.Values[uint32](array), v)
 	default:
-		gatherAs(rows, frame.Values[int64](array), v)
+		gatherAs(run, rows, frame.Values[int64](array), v)
 	}
-	if valid := v.validRows(array); valid != nil {
+	if valid := v.validRows(run, array); valid != nil {
 		for i := range rows {
 			rows[i] |= uint32(valid.Bit(uint32(i)) - 1)
 		}
@@ -303,9 +304,9 @@ func (v *Vector) Valid(run *kernel.Run) (valid kernel.Bitmap) {
 	case v.form == constantForm || v.n == 0:
 		return nil
 	case v.form == elementForm:
-		return v.chosenRows()
+		return v.chosenRows(run)
 	case v.form == columnForm && v.kind != value.AnyKind && v.column.Field.Type.ID() != arrow.RUN_END_ENCODED:
-		return v.validRows(v.column.Array(run))
+		return v.validRows(run, v.column.Array(run))
 	}
 	at := v.Reader(run)
 	for i := range v.n {

@@ -112,7 +112,7 @@ func OfValues(run *kernel.Run, values []value.Value) *Vector {
 		return truthsOf(run, n, func(i int) value.Truth { return truthOfValue(values[i]) }).vector()
 	case value.NodeKind, value.EdgeKind:
 		rows := temporary[uint32](run, n)
-		for i, v := range values {
+		for i, v := range kernel.Along(run, values) {
 			rows[i] = rowOf(v)
 		}
 		return elements(kind, rows)
@@ -184,7 +184,7 @@ func (v *Vector) Source(run *kernel.Run) (*frame.Column, []uint32) {
 
 func sequence(run *kernel.Run, first, n int) []uint32 {
 	run.Admit(kernel.SizeOf[uint32](n), whatGrows)
-	return kernel.Sequence(first, first+n)
+	return kernel.Sequence(run, first, first+n)
 }
 
 // Elements returns the rows of nodes or edges, with kernel.None for null and for any other value.
@@ -230,7 +230,7 @@ func (v *Vector) Take(run *kernel.Run, picked []uint32) *Vector {
 	case v.form == constantForm && (v.constant == nil || !slices.Contains(picked, kernel.None)):
 	case v.form == constantForm || v.form == boxedForm:
 		values, at := temporary[value.Value](run, n), v.Reader(run)
-		for i, row := range picked {
+		for i, row := range kernel.Along(run, picked) {
 			if row != kernel.None {
 				values[i] = at(int(row))
 			}
@@ -240,7 +240,7 @@ func (v *Vector) Take(run *kernel.Run, picked []uint32) *Vector {
 		taken.rows, taken.owned = picked, v.owned
 	default:
 		taken.rows, taken.owned = temporary[uint32](run, n), v.owned+kernel.SizeOf[uint32](n)
-		for i, row := range picked {
+		for i, row := range kernel.Along(run, picked) {
 			if row != kernel.None {
 				row = v.row(int(row))
 			}

@@ -44,7 +44,7 @@ func Concat(run *kernel.Run, parts ...*Vector) *Vector {
 	}
 	values, owned := temporary[value.Value](run, n)[:0], int64(0)
 	for _, part := range filled {
-		values, owned = append(values, part.Values(run)...), owned+part.owned
+		values, owned = kernel.Append(run, values, part.Values(run)), owned+part.owned
 	}
 	joined := OfValues(run, values)
 	joined.owned = max(joined.owned, owned)

@@ -40,11 +40,8 @@ func (g gatherer) concat(from source) *Array {
 	case kind == textLayout:
 		concatText[int64](g, &from, out)
 	default:
-		rows := kernel.Scratch[uint32](g.run, n, gathered)
+		rows := kernel.Enumerate(g.run, kernel.Scratch[uint32](g.run, n, gathered))
 		defer kernel.Discard(g.run, rows)
-		for i := range rows {
-			rows[i] = uint32(i)
-		}
 		return g.gather(from, pick(g.run, rows))
 	}
 	if from.hasNulls() {
@@ -75,7 +72,7 @@ func concatText[O kernel.Offset](g gatherer, from *source, out *Array) {
 	g.run.Parallel(out.Len, kernel.MorselRows, func(_, lo, hi int) {
 		for part := range from.parts(lo, hi) {
 			offsets, shift := kernel.Cast[O](part.Array.Offsets)[part.Lo:part.Hi+1], O(shifts[from.chunkOf(part.At)])
-			copy(out.Data[offsets[0]+shift:], part.Array.Data[offsets[0]:offsets[len(offsets)-1]])
+			kernel.Copy(g.run, out.Data[offsets[0]+shift:], part.Array.Data[offsets[0]:offsets[len(offsets)-1]])
 			ends := joinedOffsets[part.At+1:][:len(offsets)-1]
 			for i, end := range offsets[1:] {
 				ends[i] = end + shift

@@ -179,6 +179,7 @@ func (a *Array) Indirect(run *kernel.Run) (values *Array, rows []uint32) {
 	if kind == runEndLayout {
 		for i, current, ends := 0, 0, a.runEnds(); i < a.Len; current++ {
 			for end := min(ends.at(current), a.Len); i < end; i++ {
+				run.PollAt(i)
 				rows[i] = uint32(current)
 			}
 		}

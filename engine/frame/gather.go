@@ -47,7 +47,7 @@ func (g gatherer) bytes(n int) []byte {
 
 func (g gatherer) bits(n int) Bits {
 	bytes := g.bytes(8 * kernel.Words(n))
-	clear(bytes)
+	kernel.Clear(g.run, bytes)
 	return Bits{Bytes: bytes}
 }
 

@@ -147,7 +147,7 @@ func (x *Index) listRows(run *kernel.Run) {
 		}
 	}
 	total := uint32(0)
-	for code, count := range next {
+	for code, count := range kernel.Along(run, next) {
 		next[code], total = total, total+count
 	}
 	x.rows = kernel.MakeRaw[uint32](run, len(x.Rows), indexed)

@@ -64,7 +64,7 @@ func appendSpelling(run *kernel.Run, out []byte, array *Array, row int) []byte {
 	case textLayout, viewLayout:
 		text, _ := array.Text()
 		value := text.At(row)
-		return append(binary.AppendUvarint(kernel.Grow(run, out, len(value)+10, encoded), uint64(len(value))), value...)
+		return kernel.AppendText(run, binary.AppendUvarint(kernel.Grow(run, out, len(value)+10, encoded), uint64(len(value))), value)
 	case structLayout:
 		for _, child := range array.Children {
 			out = appendSpelling(run, out, child, row)

@@ -40,13 +40,13 @@ func (b *StringBuilder) Len() int { return len(b.offsets) - 1 }
 
 // Append adds a row.
 func (b *StringBuilder) Append(text string) {
-	b.data = append(kernel.Grow(b.run, b.data, len(text), built), text...)
+	b.data = kernel.AppendText(b.run, kernel.Grow(b.run, b.data, len(text), built), text)
 	b.endRow()
 }
 
 // AppendBytes adds a row.
 func (b *StringBuilder) AppendBytes(text []byte) {
-	b.data = append(kernel.Grow(b.run, b.data, len(text), built), text...)
+	b.data = kernel.AppendText(b.run, kernel.Grow(b.run, b.data, len(text), built), text)
 	b.endRow()
 }
 
@@ -82,7 +82,7 @@ func (b *StringBuilder) finish(small, large arrow.DataType) *Array {
 	out := &Array{Type: large, Len: b.Len(), Data: b.data, Offsets: kernel.Cast[byte](b.offsets)}
 	if len(b.data) <= maxOffset32 {
 		narrow := kernel.MakeRaw[int32](b.run, len(b.offsets), built)
-		for i, offset := range b.offsets {
+		for i, offset := range kernel.Along(b.run, b.offsets) {
 			narrow[i] = int32(offset)
 		}
 		b.run.Refund(kernel.SizeOf[int64](cap(b.offsets)))

@@ -46,10 +46,10 @@ func NewAdjacency(run *kernel.Run, nodeCount int, arcs Arcs) *Adjacency {
 	build := adjacencyBuild{
 		Adjacency: &Adjacency{
 			Offsets: kernel.Make[uint32](run, nodeCount+1, what),
-			Nodes:   kernel.MakeRaw[uint32](run, count, what),
-			Edges:   kernel.MakeRaw[uint32](run, count, what),
+			Nodes:   kernel.Resident(run, kernel.MakeRaw[uint32](run, count, what)),
+			Edges:   kernel.Resident(run, kernel.MakeRaw[uint32](run, count, what)),
 		},
-		within: kernel.Scratch[uint16](run, count, what),
+		within: kernel.Resident(run, kernel.Scratch[uint16](run, count, what)),
 		shift:  uint(min(max(bits.Len(uint(nodeCount))-bucketBits, 0), maxWithinBits)),
 	}
 	starts := build.partition(run, arcs, nodeCount>>build.shift+1)
@@ -60,7 +60,7 @@ func NewAdjacency(run *kernel.Run, nodeCount int, arcs Arcs) *Adjacency {
 		for bucket := first; bucket < last; bucket++ {
 			lo, hi := starts[bucket], starts[bucket+1]
 			spare[worker] = kernel.Grow(run, spare[worker], 2*int(hi-lo), what)
-			build.sortBucket(bucket, lo, hi, spare[worker])
+			build.sortBucket(run, bucket, lo, hi, spare[worker])
 		}
 	})
 	kernel.Discard(run, build.within)
@@ -108,23 +108,27 @@ func (b *adjacencyBuild) partition(run *kernel.Run, arcs Arcs, buckets int) (sta
 }
 
 // sortBucket orders the arcs in [lo, hi) by node, and writes the offsets of the bucket's nodes.
-func (b *adjacencyBuild) sortBucket(bucket int, lo, hi uint32, spare []uint32) {
+func (b *adjacencyBuild) sortBucket(run *kernel.Run, bucket int, lo, hi uint32, spare []uint32) {
 	first := bucket << b.shift
 	// Each node's cursor is the next node's offset, which it reaches when its arcs are placed.
 	next := b.Offsets[first+1 : min(first+1<<b.shift+1, len(b.Offsets))]
 	within := b.within[lo:hi]
-	for _, node := range within {
-		next[node]++
+	for from, to := range kernel.Pieces(run, len(within)) {
+		for _, node := range within[from:to] {
+			next[node]++
+		}
 	}
 	for node, at := 0, lo; node < len(next); node++ {
 		next[node], at = at, at+next[node]
 	}
-	spare = append(append(spare, b.Nodes[lo:hi]...), b.Edges[lo:hi]...)
-	oldNodes, oldEdges := spare[:len(within)], spare[len(within):]
+	spare = kernel.Append(run, kernel.Append(run, spare, b.Nodes[lo:hi]), b.Edges[lo:hi])
 	nodes, edges := b.Nodes, b.Edges
-	for i, node := range within {
-		at := next[node]
-		next[node]++
-		nodes[at], edges[at] = oldNodes[i], oldEdges[i]
+	for from, to := range kernel.Pieces(run, len(within)) {
+		oldNodes, oldEdges := spare[from:to], spare[len(within):][from:to]
+		for i, node := range within[from:to] {
+			at := next[node]
+			next[node]++
+			nodes[at], edges[at] = oldNodes[i], oldEdges[i]
+		}
 	}
 }

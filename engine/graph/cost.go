@@ -79,7 +79,7 @@ const degreeSamples = 128
 func (t *Topology) degreeSum(run *kernel.Run, set *kernel.Set, count int, end End) int {
 	adjacency, sum, sampled := t.adjacency[end].Peek(), 0, 0
 	if adjacency != nil && count <= 2*degreeSamples {
-		for node := range set.All() {
+		for node := range set.All(run) {
 			sum += adjacency.Degree(node)
 		}
 		return sum

@@ -87,7 +87,7 @@ func (c *census) add(run *kernel.Run, column *frame.Column, rows, nodes []uint32
 	values := column.Gather(run, rows)
 	index := newIDIndex(run, readIDs(run, values, values.Type))
 	var fresh []uint32
-	for i, first := range newEndColumn(run, index, frame.NewColumn("", values), values.Type).findAll(run) {
+	for i, first := range kernel.Along(run, newEndColumn(run, index, frame.NewColumn("", values), values.Type).findAll(run)) {
 		if int(first) == i {
 			nodes[rows[i]] = uint32(c.ids.Len + len(fresh))
 			fresh = append(kernel.Grow(run, fresh, 1, whatNodesAre), first)

@@ -62,7 +62,7 @@ func (c *endColumn) findRange(run *kernel.Run, first int, nodes []uint32) {
 			kernel.Gather(nodes[lo:hi], c.nodeOfCode, c.codes[first+lo:first+hi], 0)
 			return
 		}
-		reader(first+lo, first+hi, func(at int, part *ids) { c.index.find(part, nodes[at-first:][:part.count]) })
+		reader(first+lo, first+hi, func(at int, part *ids) { c.index.find(run, part, nodes[at-first:][:part.count]) })
 	})
 }
 
@@ -92,9 +92,9 @@ func (c *endColumn) find(run *kernel.Run, rows, nodes []uint32) {
 	case c.words != nil:
 		gathered := kernel.Scratch[int64](scope, len(rows), "ids")
 		kernel.Gather(gathered, c.words, rows, 0)
-		c.index.find(&ids{count: len(rows), words: gathered}, nodes)
+		c.index.find(run, &ids{count: len(rows), words: gathered}, nodes)
 	default:
-		c.index.find(readIDs(scope, c.column.Gather(scope, rows), c.like), nodes)
+		c.index.find(run, readIDs(scope, c.column.Gather(scope, rows), c.like), nodes)
 	}
 	scope.Close()
 }
@@ -110,7 +110,7 @@ func (c *endColumn) sieve(run *kernel.Run, nodes *kernel.Set, count int) sieve {
 		return func(edges kernel.Bitmap, lo, hi int) { kernel.KeepMembers(edges, c.codes[lo:hi], wanted) }
 	}
 	bloom, last := kernel.NewBloom(run, count), int64(0)
-	for node := range nodes.All() {
+	for node := range nodes.All(run) {
 		last = c.index.ids.fingerprint(int(node))
 		bloom.Add(last)
 	}

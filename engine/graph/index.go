@@ -89,7 +89,7 @@ func (x *idIndex) probe(column *ids, row, home, tag uint32) (at, node uint32) {
 //
 // Each stage reads what the stage before has prefetched, so that no cache miss waits behind a
 // mispredicted branch.
-func (x *idIndex) find(column *ids, nodes []uint32) {
+func (x *idIndex) find(run *kernel.Run, column *ids, nodes []uint32) {
 	var hashes [probeBatch]uint64
 	var texts [probeBatch]string
 	if x.ids.count == 0 || x.ids.isText != column.isText { // one of the two has only nulls
@@ -103,6 +103,7 @@ func (x *idIndex) find(column *ids, nodes []uint32) {
 		return
 	}
 	for first := 0; first < len(nodes); first += probeBatch {
+		run.Poll()
 		found := nodes[first:min(first+probeBatch, len(nodes))]
 		x.hashAll(column, first, hashes[:len(found)], &texts)
 		for i, hash := range hashes[:len(found)] {

@@ -56,7 +56,7 @@ func newIDIndex(run *kernel.Run, nodeIDs *ids) *idIndex {
 	kernel.Discard(run, b.entries)
 	if b.repeats = int(repeats.Load()); int(entered.Load())-b.repeats < count {
 		b.speakers = kernel.NewSet(count)
-		for _, slot := range b.slots {
+		for _, slot := range kernel.Along(run, b.slots) {
 			if slot != 0 {
 				b.speakers.Add(slot&b.rowMask - 1)
 			}

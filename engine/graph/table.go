@@ -94,10 +94,10 @@ func (t *Table) Full(run *kernel.Run) *frame.Table {
 	}
 	return t.full.Get(run, func() *frame.Table {
 		places := kernel.Make[uint32](run, t.base.Len, "added columns")
-		for row := range places {
+		for row := range kernel.Along(run, places) {
 			places[row] = kernel.None
 		}
-		for place, row := range t.rows {
+		for place, row := range kernel.Along(run, t.rows) {
 			places[row] = uint32(place)
 		}
 		added := (&frame.Table{Columns: t.added}).Take(places)

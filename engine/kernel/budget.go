@@ -63,7 +63,7 @@ func SizeOf[T any](n int) int64 {
 func Make[T any](run *Run, n int, what string) []T {
 	bytes := SizeOf[T](n)
 	run.Charge(bytes, what)
-	made := make([]T, n)
+	made := allocate[T](run, n)
 	preferHugePages(unsafe.Pointer(unsafe.SliceData(made)), bytes)
 	return made
 }
@@ -71,19 +71,13 @@ func Make[T any](run *Run, n int, what string) []T {
 // Filled is Make for n copies of a value.
 func Filled[T any](run *Run, n int, value T, what string) []T {
 	values := Make[T](run, n, what)
-	for i := range values {
-		values[i] = value
-	}
+	Fill(run, values, value)
 	return values
 }
 
 // Identity is Make for the ids 0, 1, ..., n-1.
 func Identity(run *Run, n int, what string) []uint32 {
-	ids := Make[uint32](run, n, what)
-	for i := range ids {
-		ids[i] = uint32(i)
-	}
-	return ids
+	return Enumerate(run, Make[uint32](run, n, what))
 }
 
 // Grow returns s with room for more values, charging for the capacity that it adds.
@@ -93,7 +87,7 @@ func Grow[T any](run *Run, s []T, more int, what string) []T {
 	}
 	grown := Make[T](run, max(len(s)+more, 2*cap(s)), what)
 	run.Refund(SizeOf[T](cap(s)))
-	return grown[:copy(grown, s)]
+	return grown[:Copy(run, grown, s)]
 }
 
 // Extend lengthens s, which has never been longer, to at least n values. The new ones are zero.

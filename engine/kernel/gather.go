@@ -123,7 +123,7 @@ func (g *TextGather[O]) Copy(run *Run, out []byte, at int) int {
 					run.Poll()
 					length = g.Offsets[g.Rows[i]-g.Base+1] - starts[i]
 				}
-				at += copy(out[at:], g.Data[starts[i]:starts[i]+length])
+				at += Copy(run, out[at:], g.Data[starts[i]:starts[i]+length])
 				starts[i] = O(at)
 			}
 		}

@@ -76,11 +76,28 @@ func Append[S ~[]T, T any](run *Run, to S, from []T) S {
 	if len(from) <= bulkPiece {
 		return append(to, from...)
 	}
-	if cap(to)-len(to) < len(from) {
-		grown := allocate[T](run, len(to)+len(from))
-		to = grown[:Copy(run, grown, to)]
-	}
+	to = withRoom(run, to, len(from))
 	return to[:len(to)+Copy(run, to[len(to):cap(to)], from)]
+}
+
+// AppendText is Append for bytes or a string.
+func AppendText[T ~string | ~[]byte](run *Run, to []byte, text T) []byte {
+	if len(text) <= bulkPiece {
+		return append(to, text...)
+	}
+	to = withRoom(run, to, len(text))
+	for lo, hi := range Pieces(run, len(text)) {
+		to = append(to, text[lo:hi]...)
+	}
+	return to
+}
+
+func withRoom[T any](run *Run, items []T, more int) []T {
+	if cap(items)-len(items) >= more {
+		return items
+	}
+	grown := allocate[T](run, len(items)+max(more, len(items)/4))
+	return grown[:Copy(run, grown, items)]
 }
 
 // Clear is clear.
@@ -120,7 +137,9 @@ func Index[S ~[]T, T any](run *Run, items S, test func(T) bool) int {
 }
 
 // Any is slices.ContainsFunc.
-func Any[S ~[]T, T any](run *Run, items S, test func(T) bool) bool { return Index(run, items, test) >= 0 }
+func Any[S ~[]T, T any](run *Run, items S, test func(T) bool) bool {
+	return Index(run, items, test) >= 0
+}
 
 // Delete is slices.DeleteFunc.
 func Delete[S ~[]T, T any](run *Run, items S, test func(T) bool) S {
@@ -151,7 +170,7 @@ func Greatest[T cmp.Ordered](run *Run, items []T) T {
 	return greatest
 }
 
-// Sort is slices.SortFunc. There is no stable kind, which would move items for long without comparing them.
+// Sort is slices.SortFunc.
 func Sort[S ~[]T, T any](run *Run, items S, compare func(a, b T) int) {
 	if len(items) < turnsPerPoll {
 		slices.SortFunc(items, compare)
@@ -163,4 +182,33 @@ func Sort[S ~[]T, T any](run *Run, items S, compare func(a, b T) int) {
 		run.PollAt(compared)
 		return compare(a, b)
 	})
+}
+
+// SortStable is slices.SortStableFunc, which moves many items without comparing any, and so only sorts short runs here.
+func SortStable[T any](run *Run, items []T, compare func(a, b T) int, what string) {
+	const shortRun = 32
+	for lo := 0; lo < len(items); lo += shortRun {
+		run.PollAt(lo)
+		slices.SortStableFunc(items[lo:min(lo+shortRun, len(items))], compare)
+	}
+	if len(items) <= shortRun {
+		return
+	}
+	from, to := items, Make[T](run, len(items), what)
+	for width := shortRun; width < len(items); width *= 2 {
+		for lo := 0; lo < len(items); lo += 2 * width {
+			middle, hi := min(lo+width, len(items)), min(lo+2*width, len(items))
+			left, right := from[lo:middle], from[middle:hi]
+			for at := range Between(run, lo, hi) {
+				if len(left) == 0 || len(right) > 0 && compare(right[0], left[0]) < 0 {
+					to[at], right = right[0], right[1:]
+				} else {
+					to[at], left = left[0], left[1:]
+				}
+			}
+		}
+		from, to = to, from
+	}
+	Copy(run, items, from)
+	run.Refund(SizeOf[T](len(items)))
 }

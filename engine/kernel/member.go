@@ -43,7 +43,7 @@ func NewBloom(run *Run, keys int) *Bloom {
 		multipliers: [2]uint32{rand.Uint32() | 1, rand.Uint32() | 1},
 		shift:       uint32(32 - size),
 	}
-	clear(bloom.bits)
+	Clear(run, bloom.bits)
 	return bloom
 }
 

@@ -21,3 +21,19 @@ func MakeRaw[T any](run *Run, n int, what string) []T {
 	preferHugePages(start, bytes)
 	return unsafe.Slice((*T)(start), n)
 }
+
+// Resident takes the page faults of fresh memory now, with polls between them, and returns it. Writes that
+// scatter would meet them all in their first few turns. It stores zeros here and there.
+func Resident[T any](run *Run, fresh []T) []T {
+	const page, pagesAtOnce = 4096, 512
+	if SizeOf[T](len(fresh)) >= slowAllocation {
+		var zero T
+		stride := max(1, page/int(SizeOf[T](1)))
+		run.Parallel(len(fresh), pagesAtOnce*stride, func(_, lo, hi int) {
+			for at := lo; at < hi; at += stride {
+				fresh[at] = zero
+			}
+		})
+	}
+	return fresh
+}

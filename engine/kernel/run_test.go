@@ -98,7 +98,7 @@ func TestSetsBehaveAsMaps(t *testing.T) {
 			maps.DeleteFunc(model, func(id uint32, _ bool) bool { return otherModel[id] })
 		}
 		require.True(t, slices.Equal(slices.Sorted(maps.Keys(model)), run.List(set)))
-		require.True(t, slices.Equal(run.List(set), slices.Collect(set.All())))
+		require.True(t, slices.Equal(run.List(set), slices.Collect(set.All(Background()))))
 		require.Equal(t, min(5, len(model)), set.CountUpTo(5))
 		require.Equal(t, bound, run.Copy(nil, bound).Count())
 		run.Close()

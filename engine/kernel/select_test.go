@@ -21,7 +21,7 @@ func TestListingAndCompressingKeepTheMarkedRows(t *testing.T) {
 				wanted = append(wanted, 7+row)
 			}
 		}
-		values := Sequence(7, 7+n)
+		values := Sequence(Background(), 7, 7+n)
 		require.True(t, slices.Equal(wanted, values[:Compress(values, marks)]))
 
 		room := random.IntN(len(wanted) + 80)

@@ -149,10 +149,11 @@ func (s *Set) CountUpTo(limit int) int {
 // Empty reports whether there is no id.
 func (s *Set) Empty() bool { return s.CountUpTo(1) == 0 }
 
-// All yields the ids in ascending order. The current id may be removed meanwhile.
-func (s *Set) All() iter.Seq[uint32] {
+// All yields the ids in ascending order, and polls. The current id may be removed meanwhile.
+func (s *Set) All(run *Run) iter.Seq[uint32] {
 	return func(yield func(uint32) bool) {
 		for first, end := range s.liveWords(0, s.bound) {
+			run.Poll()
 			for i := first; i < end; i++ {
 				for word := s.Bits[i]; word != 0; word &= word - 1 {
 					if !yield(uint32(i<<6 + bits.TrailingZeros64(word))) {

@@ -35,7 +35,7 @@ func (t *Tuples) Add(cols [][]uint32, numbers []uint32) {
 		t.resize(t.count + len(numbers))
 	}
 	t.cells = Grow(t.run, t.cells, len(numbers)*t.width, t.what)
-	for i := range numbers {
+	for i := range UpTo(t.run, len(numbers)) {
 		slot := t.find(cols, i)
 		if *slot == 0 {
 			for _, col := range cols {
@@ -83,15 +83,12 @@ probing:
 func (t *Tuples) resize(room int) {
 	size := bits.Len(uint(2*max(room, 1) - 1))
 	t.run.Refund(SizeOf[uint32](len(t.slots)))
-	t.slots, t.shift = Make[uint32](t.run, 1<<size, t.what), uint(64-size)
+	t.slots, t.shift = Resident(t.run, Make[uint32](t.run, 1<<size, t.what)), uint(64-size)
 	cols := make([][]uint32, t.width)
 	for j := range cols[:min(t.width, len(t.cells))] {
 		cols[j] = t.cells[j:]
 	}
-	for number := range t.count {
-		if number%MorselRows == 0 {
-			t.run.Poll()
-		}
+	for number := range UpTo(t.run, t.count) {
 		*t.find(cols, number*t.width) = uint32(number + 1)
 	}
 }
@@ -103,21 +100,21 @@ func Mix(word, seed uint64) uint64 {
 }
 
 // Sequence returns the ids in [lo, hi), for a range that the caller has bounded or charged for.
-func Sequence(lo, hi int) []uint32 {
-	ids := make([]uint32, hi-lo)
-	for i := range ids {
+func Sequence(run *Run, lo, hi int) []uint32 {
+	ids := allocate[uint32](run, hi-lo)
+	for i := range UpTo(run, len(ids)) {
 		ids[i] = uint32(lo + i)
 	}
 	return ids
 }
 
 // Pick returns the chosen values, for a batch of rows. It returns nil if from is nil.
-func Pick[T any](from []T, rows []uint32) []T {
+func Pick[T any](run *Run, from []T, rows []uint32) []T {
 	if from == nil {
 		return nil
 	}
-	picked := make([]T, len(rows))
-	for i, row := range rows {
+	picked := allocate[T](run, len(rows))
+	for i, row := range Along(run, rows) {
 		picked[i] = from[row]
 	}
 	return picked

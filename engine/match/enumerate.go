@@ -121,7 +121,7 @@ func (m *Matches) Paths(run *kernel.Run) Paths {
 		for i := 1; i < len(m.stages); i++ {
 			if walker := m.stages[i].walker; walker != nil {
 				walkNodes, walkEdges := walker.walk(edges[i][match])
-				paths.Nodes, paths.Edges = append(paths.Nodes, walkNodes...), append(paths.Edges, walkEdges...)
+				paths.Nodes, paths.Edges = kernel.Append(run, paths.Nodes, walkNodes), kernel.Append(run, paths.Edges, walkEdges)
 			} else {
 				paths.Nodes, paths.Edges = append(paths.Nodes, nodes[i][match]), append(paths.Edges, edges[i][match])
 			}

@@ -1,9 +1,7 @@
 package match
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -65,7 +63,7 @@ func newListedKeys(run *kernel.Run, count int) listedKeys {
 
 func scatter(run *kernel.Run, slot Slot, candidates *kernel.Set, rows []uint32, listed listedKeys) *keys {
 	scattered := &keys{slot: slot, of: kernel.Scratch[int64](run, candidates.Bound(), whatKeysAre), valued: candidates}
-	for i, row := range rows {
+	for i, row := range kernel.Along(run, rows) {
 		scattered.of[row] = listed.keys[i]
 	}
 	if nulls := listed.nulls.AppendOnes(nil, 0); len(nulls) > 0 {
@@ -97,11 +95,11 @@ func columnKeys(run *kernel.Run, c *Comparison, candidates [2]*kernel.Set) []*ke
 		return nil
 	case c.Op != syntax.Eq && dataType.ID() == arrow.FLOAT64:
 		whole = newListedKeys(run, column.Len())
-		fillNumericKeys(column.Array(run), whole, true)
+		fillNumericKeys(run, column.Array(run), whole, true)
 	case (c.Op == syntax.Eq || c.Op == syntax.Ne) && expr.KindOfField(column.Field) == value.StringKind:
 		codes := column.Codes(run)
 		whole = newListedKeys(run, column.Len())
-		for row, code := range codes.Rows {
+		for row, code := range kernel.Along(run, codes.Rows) {
 			whole.keys[row] = int64(code)
 		}
 		kernel.InRange(whole.nulls, codes.Rows, codes.Null, codes.Null)
@@ -151,43 +149,44 @@ func numericKeys(run *kernel.Run, arrays [2]*frame.Array) (listed [2]listedKeys,
 	}
 	for side, array := range arrays {
 		listed[side] = newListedKeys(run, array.Len)
-		if !fillNumericKeys(array, listed[side], asFloats) {
+		if !fillNumericKeys(run, array, listed[side], asFloats) {
 			return listed, false
 		}
 	}
 	return listed, true
 }
 
-func fillNumericKeys(array *frame.Array, listed listedKeys, asFloats bool) (exact bool) {
+func fillNumericKeys(run *kernel.Run, array *frame.Array, listed listedKeys, asFloats bool) (exact bool) {
 	for i := 0; array.Valid.Bytes != nil && i < array.Len; i++ {
+		run.PollAt(i)
 		if array.IsNull(i) {
 			listed.nulls.Set(uint32(i))
 		}
 	}
 	switch id, width := array.Type.ID(), frame.Width(array.Type); {
 	case id == arrow.FLOAT64:
-		return floatKeys(frame.Values[float64](array), listed)
+		return floatKeys(run, frame.Values[float64](array), listed)
 	case id == arrow.FLOAT32:
-		return floatKeys(frame.Values[float32](array), listed)
+		return floatKeys(run, frame.Values[float32](array), listed)
 	case id == arrow.UINT8:
-		return integerKeys(frame.Values[uint8](array), listed, asFloats)
+		return integerKeys(run, frame.Values[uint8](array), listed, asFloats)
 	case id == arrow.UINT16:
-		return integerKeys(frame.Values[uint16](array), listed, asFloats)
+		return integerKeys(run, frame.Values[uint16](array), listed, asFloats)
 	case id == arrow.UINT32:
-		return integerKeys(frame.Values[uint32](array), listed, asFloats)
+		return integerKeys(run, frame.Values[uint32](array), listed, asFloats)
 	case width == 1:
-		return integerKeys(frame.Values[int8](array), listed, asFloats)
+		return integerKeys(run, frame.Values[int8](array), listed, asFloats)
 	case width == 2:
-		return integerKeys(frame.Values[int16](array), listed, asFloats)
+		return integerKeys(run, frame.Values[int16](array), listed, asFloats)
 	case width == 4:
-		return integerKeys(frame.Values[int32](array), listed, asFloats)
+		return integerKeys(run, frame.Values[int32](array), listed, asFloats)
 	default:
-		return integerKeys(frame.Values[int64](array), listed, asFloats)
+		return integerKeys(run, frame.Values[int64](array), listed, asFloats)
 	}
 }
 
-func floatKeys[T float32 | float64](cells []T, listed listedKeys) bool {
-	for i, cell := range cells {
+func floatKeys[T float32 | float64](run *kernel.Run, cells []T, listed listedKeys) bool {
+	for i, cell := range kernel.Along(run, cells) {
 		if listed.keys[i] = floatKey(float64(cell)); math.IsNaN(float64(cell)) {
 			listed.nulls.Set(uint32(i))
 		}
@@ -202,9 +201,9 @@ func floatKey(float float64) int64 {
 	return bits&math.MaxInt64 ^ sign - sign
 }
 
-func integerKeys[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](cells []T, listed listedKeys, asFloats bool) bool {
+func integerKeys[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](run *kernel.Run, cells []T, listed listedKeys, asFloats bool) bool {
 	const exactInFloat = 1 << 53
-	for i, cell := range cells {
+	for i, cell := range kernel.Along(run, cells) {
 		key := int64(cell)
 		if asFloats {
 			if key > exactInFloat || key < -exactInFloat {
@@ -220,11 +219,11 @@ func integerKeys[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](cells
 // densify renumbers keys to fit 32 bits, keeping which are equal but not their order.
 func densify(run *kernel.Run, listed [2]listedKeys) {
 	all := kernel.Make[int64](run, len(listed[0].keys)+len(listed[1].keys), whatKeysAre)
-	split := copy(all, listed[0].keys)
-	copy(all[split:], listed[1].keys)
+	split := kernel.Copy(run, all, listed[0].keys)
+	kernel.Copy(run, all[split:], listed[1].keys)
 	codes := frame.Encode(run, frame.NewFixed(arrow.PrimitiveTypes.Int64, all, nil)).Rows
 	for side, codes := range [...][]uint32{codes[:split], codes[split:]} {
-		for i, code := range codes {
+		for i, code := range kernel.Along(run, codes) {
 			listed[side].keys[i] = int64(code)
 		}
 	}
@@ -249,12 +248,9 @@ func rankKeys(run *kernel.Run, codes [2]*frame.Codes) (listed [2]listedKeys, ok 
 			}
 		}
 	}
-	slices.SortFunc(all, func(a, b distinct) int {
-		run.Poll()
-		return cmp.Compare(value.Order(run, a.value, b.value), 0)
-	})
+	kernel.Sort(run, all, func(a, b distinct) int { return value.Order(run, a.value, b.value) })
 	rank := int64(0)
-	for i, item := range all {
+	for i, item := range kernel.Along(run, all) {
 		if i > 0 && value.Order(run, all[i-1].value, item.value) != 0 {
 			rank++
 		}
@@ -262,7 +258,7 @@ func rankKeys(run *kernel.Run, codes [2]*frame.Codes) (listed [2]listedKeys, ok 
 	}
 	for side := range codes {
 		listed[side] = newListedKeys(run, len(codes[side].Rows))
-		for i, code := range codes[side].Rows {
+		for i, code := range kernel.Along(run, codes[side].Rows) {
 			if listed[side].keys[i] = ranks[side][code]; ranks[side][code] < 0 {
 				listed[side].nulls.Set(uint32(i))
 			}
@@ -290,12 +286,12 @@ func ordersWith(a, b value.Value) bool {
 func classKeys(run *kernel.Run, c *Condition, slot Slot, candidates *kernel.Set) *keys {
 	rows := run.List(candidates)
 	listed := newListedKeys(run, len(rows))
-	clear(listed.keys)
+	kernel.Clear(run, listed.keys)
 	for _, term := range c.Terms {
 		if term.Slot != slot {
 			continue
 		}
-		for i, code := range frame.Encode(run, term.Column.Gather(run, rows)).Rows {
+		for i, code := range kernel.Along(run, frame.Encode(run, term.Column.Gather(run, rows)).Rows) {
 			listed.keys[i] = listed.keys[i]<<32 | int64(code)
 		}
 		densify(run, [2]listedKeys{listed})

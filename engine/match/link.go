@@ -135,10 +135,10 @@ func (l *link) record(run *kernel.Run, reached *kernel.Set) {
 	l.unlist(run)
 	if l.found = (Crossing{Edges: l.Edges}); l.Labelled {
 		l.found.EdgeHops, l.found.NodeHops = newLabels(run, l.Edges.Bound()), newLabels(run, reached.Bound())
-		for edge := range l.Edges.All() {
+		for edge := range l.Edges.All(run) {
 			l.found.EdgeHops.offer(edge, 1)
 		}
-		for node := range reached.All() {
+		for node := range reached.All(run) {
 			l.found.NodeHops.offer(node, 1)
 		}
 	}

@@ -95,7 +95,7 @@ func (l *walkLeg) mindReturns(from device.Set) {
 	local := newLink(l.i, l.space, l.pattern.Links[l.i])
 	local.Edges, local.Filter = device.DownloadSet(l.run, l, l.allowed), nil
 	local.sources, local.destinations = device.DownloadSet(l.run, l, l.sources), device.DownloadSet(l.run, l, l.destinations)
-	for start := range device.DownloadSet(l.run, l, from).All() {
+	for start := range device.DownloadSet(l.run, l, from).All(l.run) {
 		if !(&cycles{link: local}).through(l.run, start) {
 			l.Combine(l.tail.beyond, l.tail.beyond, device.AndNot, from)
 		}

@@ -97,8 +97,8 @@ func (l *Labels) share(run *kernel.Run, shards *peers.Peers) {
 	shards.ShareValues(run, l.labelled, func(node uint32) uint32 { return l.hops[node] }, func(node, hop uint32) { l.offer(node, int(hop)) })
 }
 
-func (l *Labels) improves(other *Labels) bool {
-	for element := range l.labelled.All() {
+func (l *Labels) improves(run *kernel.Run, other *Labels) bool {
+	for element := range l.labelled.All(run) {
 		if hop, ok := other.Of(element); !ok || int(l.hops[element]) < hop {
 			return true
 		}
@@ -106,8 +106,8 @@ func (l *Labels) improves(other *Labels) bool {
 	return false
 }
 
-func (l *Labels) absorb(other *Labels) {
-	for element := range other.labelled.All() {
+func (l *Labels) absorb(run *kernel.Run, other *Labels) {
+	for element := range other.labelled.All(run) {
 		l.offer(element, int(other.hops[element]))
 	}
 }

@@ -45,7 +45,7 @@ func (c *sharedCycles) through(name uint32) bool {
 func (c *sharedCycles) resolve(run *kernel.Run) (some bool) {
 	for {
 		var own []int64
-		for name := range c.wanted.All() {
+		for name := range c.wanted.All(run) {
 			if own = append(own, int64(name)); len(own) == c.batch {
 				break
 			}

@@ -60,7 +60,7 @@ func (s *splitter) decide(box *reducer, conditions []*keyedCondition, depth int)
 	for _, condition := range conditions {
 		ranges := make([]valueRange, len(condition.keys))
 		for i, keys := range condition.keys {
-			ranges[i] = rangeOf(keys, box.candidates(keys.slot))
+			ranges[i] = rangeOf(box.run, keys, box.candidates(keys.slot))
 		}
 		if condition.ordered && !ranges[0].canCompare(condition.Comparison.Op, ranges[1]) {
 			return
@@ -92,9 +92,9 @@ func opposite(op syntax.Op) syntax.Op {
 	return [...]syntax.Op{syntax.Ne, syntax.Eq, syntax.Ge, syntax.Gt, syntax.Le, syntax.Lt}[op]
 }
 
-func rangeOf(keys *keys, candidates *kernel.Set) valueRange {
+func rangeOf(run *kernel.Run, keys *keys, candidates *kernel.Set) valueRange {
 	span := noValues
-	for element := range candidates.All() {
+	for element := range candidates.All(run) {
 		key := keys.of[element]
 		span = valueRange{min(span.least, key), max(span.most, key)}
 	}
@@ -153,7 +153,7 @@ func (r *reducer) pivot(within valueRange, depth int, sides ...*keys) int64 {
 	for _, keys := range sides {
 		candidates := r.candidates(keys.slot)
 		stride, skip := candidates.Count()/pivotSamples, 0
-		for element := range candidates.All() {
+		for element := range candidates.All(r.run) {
 			if skip--; skip < 0 && within.least <= keys.of[element] && keys.of[element] <= within.most {
 				samples, skip = append(samples, keys.of[element]), stride
 			}
@@ -170,7 +170,7 @@ func (r *reducer) pivot(within valueRange, depth int, sides ...*keys) int64 {
 func (r *reducer) halves(keys *keys, pivot int64) [2]restriction {
 	candidates := r.candidates(keys.slot)
 	halves := [2]restriction{{keys.slot, r.run.Set(candidates.Bound())}, {keys.slot, r.run.Set(candidates.Bound())}}
-	for element := range candidates.All() {
+	for element := range candidates.All(r.run) {
 		half := 0
 		if keys.of[element] > pivot {
 			half = 1
@@ -187,7 +187,7 @@ func (r *reducer) passing(condition *Condition, tested Slot) *kernel.Set {
 	passed := r.run.Set(candidates.Bound())
 	for rows := range slices.Chunk(r.run.List(candidates), expr.BatchRows) {
 		holds := condition.holds(r.run, len(rows), func(slot Slot) []uint32 {
-			for element := range r.candidates(slot).All() {
+			for element := range r.candidates(slot).All(r.run) {
 				if slot != tested {
 					return slices.Repeat([]uint32{element}, len(rows))
 				}
@@ -233,7 +233,7 @@ func (r *Reduction) covers(box *reducer) bool {
 	for i := box.first; i <= box.last; i++ {
 		held, found := r.Links[i], box.links[i].found
 		if !found.Edges.SubsetOf(held.Edges) || found.Through != nil && !found.Through.SubsetOf(held.Through) ||
-			found.EdgeHops != nil && (found.EdgeHops.improves(held.EdgeHops) || found.NodeHops.improves(held.NodeHops)) {
+			found.EdgeHops != nil && (found.EdgeHops.improves(box.run, held.EdgeHops) || found.NodeHops.improves(box.run, held.NodeHops)) {
 			return false
 		}
 	}
@@ -250,8 +250,8 @@ func (r *Reduction) absorb(box *reducer) {
 			held.Through.Or(found.Through)
 		}
 		if found.EdgeHops != nil {
-			held.EdgeHops.absorb(found.EdgeHops)
-			held.NodeHops.absorb(found.NodeHops)
+			held.EdgeHops.absorb(box.run, found.EdgeHops)
+			held.NodeHops.absorb(box.run, found.NodeHops)
 		}
 	}
 }

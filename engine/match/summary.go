@@ -127,7 +127,7 @@ func (r *reducer) newSummary(c *keyedCondition, position int) summary {
 		return newValuePairs(r.run, r.links[position-1].arcCount(), r.candidates(NodeSlot(position)))
 	}
 	ranges := kernel.Scratch[valueRange](r.run, r.nodeCount, whatKeysAre)
-	for node := range r.candidates(NodeSlot(position)).All() {
+	for node := range r.candidates(NodeSlot(position)).All(r.run) {
 		ranges[node] = noValues
 	}
 	return &valueRanges{of: ranges}
@@ -226,8 +226,8 @@ func newValuePairs(run *kernel.Run, most int, nodes *kernel.Set) *valuePairs {
 		shift: uint(64 - size),
 		seed:  rand.Uint64(),
 	}
-	clear(pairs.slots)
-	for node := range nodes.All() {
+	kernel.Clear(run, pairs.slots)
+	for node := range nodes.All(run) {
 		pairs.maybe[node] = 0
 	}
 	return pairs

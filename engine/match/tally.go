@@ -73,7 +73,7 @@ func (r *reducer) countsByNode(l *link) bool {
 		return true
 	}
 	cycles := l.newWalks(r.run).cycles
-	for node := range r.run.Intersect(r.positions[l.index].nodes, r.positions[l.index+1].nodes).All() {
+	for node := range r.run.Intersect(r.positions[l.index].nodes, r.positions[l.index+1].nodes).All(r.run) {
 		if !cycles.through(r.run, node) {
 			return false
 		}
@@ -86,11 +86,11 @@ func (r *reducer) isAcyclic(l *link) bool {
 	arcs := l.Topology.List(r.run, graph.Sweep{Edges: l.found.Edges})
 	adjacency := graph.NewAdjacency(r.run, r.nodeCount, arcs)
 	waiting := kernel.Make[uint32](r.run, r.nodeCount, "a count of paths")
-	for _, node := range arcs.To {
+	for _, node := range kernel.Along(r.run, arcs.To) {
 		waiting[node]++
 	}
 	free := kernel.Make[uint32](r.run, r.nodeCount, "a count of paths")[:0]
-	for node, count := range waiting {
+	for node, count := range kernel.Along(r.run, waiting) {
 		if count == 0 {
 			free = append(free, uint32(node))
 		}
@@ -111,7 +111,7 @@ func (r *reducer) isAcyclic(l *link) bool {
 func (r *reducer) sumWays() *big.Int {
 	run := r.run.Scope()
 	finishes := newTally(run, r.nodeCount)
-	for node := range r.candidates(NodeSlot(len(r.links))).All() {
+	for node := range r.candidates(NodeSlot(len(r.links))).All(run) {
 		finishes.add(node, 0, 1)
 	}
 	for i, link := range slices.Backward(r.links) {
@@ -169,7 +169,7 @@ func (t *tally) add(node uint32, place int, digit uint64) {
 	for ; digit != 0; place++ {
 		for place >= len(t.digits) {
 			digits := kernel.Scratch[uint64](t.run, t.nodes.Bound(), "a count of paths")
-			for counted := range t.nodes.All() {
+			for counted := range t.nodes.All(t.run) {
 				digits[counted] = 0
 			}
 			t.digits = append(t.digits, digits)
@@ -179,7 +179,7 @@ func (t *tally) add(node uint32, place int, digit uint64) {
 }
 
 func (t *tally) addAll(other *tally, within *kernel.Set) {
-	for node := range other.nodes.All() {
+	for node := range other.nodes.All(other.run) {
 		for place := 0; place < len(other.digits) && within.Has(node); place++ {
 			t.add(node, place, other.digits[place][node])
 		}
@@ -210,7 +210,7 @@ func (t *tally) total() *big.Int {
 	total := new(big.Int)
 	for _, digits := range slices.Backward(t.digits) {
 		var low, high uint64
-		for node := range t.nodes.All() {
+		for node := range t.nodes.All(t.run) {
 			var carry uint64
 			low, carry = bits.Add64(low, digits[node], 0)
 			high += carry

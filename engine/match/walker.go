@@ -57,13 +57,13 @@ func newWalker(run *kernel.Run, l *link, ends *kernel.Set) *walker {
 // nearestFirst sorts arcs, stably, by how far the node that they reach is from an end.
 func (w *walker) nearestFirst(run *kernel.Run, arcs graph.Arcs) graph.Arcs {
 	distances := kernel.Make[uint32](run, len(arcs.To), whatPathsAre)
-	for i, node := range arcs.To {
+	for i, node := range kernel.Along(run, arcs.To) {
 		if distances[i] = uint32(w.behind.depth + 1); w.behind.nodes.Has(node) {
 			distances[i] = uint32(w.behind.stepsTo(node))
 		}
 	}
 	sorted := graph.NewAdjacency(run, w.behind.depth+2, graph.Arcs{From: distances, To: arcs.To})
-	for i, place := range sorted.Edges {
+	for i, place := range kernel.Along(run, sorted.Edges) {
 		distances[i], sorted.Edges[i] = arcs.From[place], arcs.Edges[place]
 	}
 	return graph.Arcs{Edges: sorted.Edges, From: distances, To: sorted.Nodes}
@@ -172,7 +172,7 @@ func newTrails(run *kernel.Run, walker *walker, arcs graph.Arcs, edgeCount int) 
 
 func (t *trails) escapeDeadEnd(run *kernel.Run) {
 	t.hopeful.Clear()
-	for end := range t.walker.ends.All() {
+	for end := range t.walker.ends.All(run) {
 		t.spreadHope(run, end)
 	}
 	for w := t.walker; len(w.path) > 0; {

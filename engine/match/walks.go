@@ -135,7 +135,7 @@ func (w *walks) landings(arrivals *wave, soleStart bool, starts *kernel.Set) *ke
 		return landed
 	}
 	w.cycles.answering(w.run, func() {
-		for node := range suspects.All() {
+		for node := range suspects.All(w.run) {
 			if name := w.peers.Name(node); arrivals.nodes.Has(node) && (soleStart || arrivals.comesOnlyFrom(node, name)) {
 				if landed.Remove(node); w.cycles.through(w.run, name) {
 					landed.Add(node)

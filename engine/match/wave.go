@@ -90,7 +90,7 @@ func (w *walks) seed(nodes *kernel.Set) *wave {
 		return &wave{nodes: nodes}
 	}
 	seeded := w.newWave()
-	for node := range nodes.All() {
+	for node := range nodes.All(w.run) {
 		if w.twoFaced.Has(node) {
 			seeded.offer(node, w.peers.Name(node), 0)
 		} else {
@@ -153,7 +153,7 @@ func (w *walks) spread(from *wave, way way, within *kernel.Set, most int) *wave 
 	run, reached := w.run, w.newWave()
 	reached.nodes.Or(from.nodes)
 	reached.steps = w.nodeArray()
-	for node := range from.nodes.All() {
+	for node := range from.nodes.All(run) {
 		if reached.steps[node] = 0; w.twoFaced != nil {
 			reached.origin[node], reached.rival[node] = from.origin[node], from.rival[node]
 		}
@@ -187,7 +187,7 @@ func (w *walks) close(open *kernel.Set, reached *wave, frontier *kernel.Set) {
 		open.AndNot(frontier)
 		return
 	}
-	for node := range frontier.All() {
+	for node := range frontier.All(w.run) {
 		if reached.rival[node] != kernel.None {
 			open.Remove(node)
 		}
@@ -208,7 +208,7 @@ func (w *walks) widen(reached *wave, sweep graph.Sweep, level int, next *kernel.
 	w.Topology.Collect(w.run, sweep, graph.Sets{To: next})
 	w.peers.Share(w.run, next)
 	reached.nodes.Or(next)
-	for node := range next.All() {
+	for node := range next.All(w.run) {
 		reached.steps[node] = uint32(level)
 	}
 }

@@ -141,7 +141,7 @@ func (p *Peers) tellMirrors(run *kernel.Run, set *kernel.Set, value func(node ui
 	p.tell(scope, "tell mirrors", value, receive, func(to int) []uint32 {
 		theirs := scope.Set(p.Own())
 		defer scope.Recycle(theirs)
-		for node := range owned.All() {
+		for node := range owned.All(run) {
 			if p.MirroredBy[to].Has(node) {
 				theirs.Add(node)
 			}

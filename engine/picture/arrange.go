@@ -68,7 +68,7 @@ func (f *figure) givenPoints() []point {
 	if len(unplaced) == len(points) {
 		return nil
 	}
-	box, across := layout.Bounds(points), 2+int(2*math.Sqrt(float64(len(points))))
+	box, across := layout.Bounds(f.run, points), 2+int(2*math.Sqrt(float64(len(points))))
 	step := cmp.Or(max(box.Width, box.Height), 1) / float64(across)
 	for i, node := range unplaced {
 		points[node] = point{X: box.X + step*float64(i%across), Y: box.Y - step*float64(2+i/across)}
@@ -117,7 +117,7 @@ func (f *figure) fit(points []point) {
 	for _, r := range f.rings {
 		corners = append(corners, point{X: -r.radius, Y: -r.radius}, point{X: r.radius, Y: r.radius})
 	}
-	box, side := layout.Bounds(corners), min(longestSide, 105*math.Sqrt(float64(len(points)))+40*float64(len(f.rings)))
+	box, side := layout.Bounds(f.run, corners), min(longestSide, 105*math.Sqrt(float64(len(points)))+40*float64(len(f.rings)))
 	across := side / max(box.Width, box.Height*1.25, 1e-300)
 	up := across
 	levels := distinctHeights(points)

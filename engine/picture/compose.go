@@ -198,12 +198,12 @@ func (c *composer) measure() {
 		cover(square(d.center, d.radius+d.width))
 	}
 	for _, a := range c.arrows {
-		cover(layout.Bounds(a.curve))
+		cover(layout.Bounds(c.run, a.curve))
 	}
 	for _, text := range c.captions {
 		cover(c.lettering.box(text))
 	}
-	c.frame = layout.Bounds(corners)
+	c.frame = layout.Bounds(c.run, corners)
 }
 
 // addLegend sets the keys in lines beneath the graph.

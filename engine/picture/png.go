@@ -112,7 +112,7 @@ func (c canvas) triangle(corner1, corner2, corner3 point, paint color.NRGBA) {
 	if leftOf(corner3, corner1, corner2) < 0 {
 		corner2, corner3 = corner3, corner2
 	}
-	c.shade(layout.Bounds([]point{corner1, corner2, corner3}), paint, func(p point) float64 {
+	c.shade(layout.Bounds(c.run, []point{corner1, corner2, corner3}), paint, func(p point) float64 {
 		return min(leftOf(p, corner1, corner2), leftOf(p, corner2, corner3), leftOf(p, corner3, corner1))
 	})
 }

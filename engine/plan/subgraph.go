@@ -49,7 +49,7 @@ func (b *boundPattern) kept(reduced *match.Reduction) (nodes, edges *kernel.Set)
 	for i, step := range b.links {
 		if found := &reduced.Links[i]; isSliced(step) {
 			shown, label := run.Set(topology.EdgeCount()), shownLabels(step, found.EdgeHops)
-			for edge := range found.Edges.All() {
+			for edge := range found.Edges.All(run) {
 				if _, ok := label(edge); ok {
 					shown.Add(edge)
 				}

@@ -67,7 +67,7 @@ func (c *counts) add(groups []uint32, count int, args []*expr.Vector, weights []
 		totals[0] = addCount(totals[0], int64(len(groups)))
 		return
 	}
-	for row, group := range groups {
+	for row, group := range kernel.Along(c.run, groups) {
 		if has(valid, row) {
 			totals[group] = addCount(totals[group], weightAt(weights, row))
 		}
@@ -137,7 +137,7 @@ func (e *extremes) offer(group uint32, candidate value.Value) {
 
 func (e *extremes) merge(later accumulator, placed []uint32, count int) {
 	e.best = kernel.Extend(e.run, e.best, count, groupMemory)
-	for group, candidate := range later.(*extremes).best {
+	for group, candidate := range kernel.Along(e.run, later.(*extremes).best) {
 		e.offer(placed[group], candidate)
 	}
 }
@@ -174,7 +174,7 @@ func (g *gathered) add(groups []uint32, _ int, args []*expr.Vector, _ []int64) {
 
 func (g *gathered) merge(later accumulator, placed []uint32, _ int) {
 	for _, c := range later.(*gathered).chunks {
-		g.keep(kernel.Pick(placed, c.groups), c.args)
+		g.keep(kernel.Pick(g.run, placed, c.groups), c.args)
 	}
 }
 
@@ -216,16 +216,10 @@ func (g *gathered) percentile(items value.List, setting value.Value) value.Value
 	if len(items) == 0 {
 		return nil
 	}
-	for _, item := range items {
+	for _, item := range kernel.Along(g.run, items) {
 		g.call.number(item)
 	}
-	compared := 0
-	slices.SortStableFunc(items, func(a, b value.Value) int {
-		if compared++; compared%kernel.MorselRows == 0 {
-			g.run.Poll()
-		}
-		return value.Order(g.run, a, b)
-	})
+	kernel.SortStable(g.run, items, func(a, b value.Value) int { return value.Order(g.run, a, b) }, groupMemory)
 	fraction := setting.(float64)
 	if g.call.Name == "percentiledisc" {
 		return items[max(0, int(math.Ceil(fraction*float64(len(items))))-1)]
@@ -261,7 +255,7 @@ func (d *distinctly) add(groups []uint32, count int, args []*expr.Vector, _ []in
 	met := d.values.count
 	if count > 1 && d.pairs == nil {
 		d.pairs = kernel.NewTuples(d.run, 2, groupMemory)
-		d.pairs.Add([][]uint32{make([]uint32, met), kernel.Sequence(0, int(met))}, make([]uint32, met))
+		d.pairs.Add([][]uint32{make([]uint32, met), kernel.Sequence(d.run, 0, int(met))}, make([]uint32, met))
 	}
 	numbers := d.values.add(args[0], d.graph)
 	if d.pairs != nil {
@@ -275,14 +269,14 @@ func (d *distinctly) add(groups []uint32, count int, args []*expr.Vector, _ []in
 		}
 	}
 	if firsts != nil {
-		d.keep(kernel.Pick(groups, firsts), newBatch(len(groups), args).take(d.run, firsts, 0))
+		d.keep(kernel.Pick(d.run, groups, firsts), newBatch(len(groups), args).take(d.run, firsts, 0))
 	}
 }
 
 func (d *distinctly) merge(later accumulator, placed []uint32, count int) {
 	for _, c := range later.(*distinctly).chunks {
 		d.run.Poll()
-		d.add(kernel.Pick(placed, c.groups), count, c.args.Slots, nil)
+		d.add(kernel.Pick(d.run, placed, c.groups), count, c.args.Slots, nil)
 	}
 }
 

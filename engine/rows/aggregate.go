@@ -81,7 +81,7 @@ func (a *aggregation) apart(run *kernel.Run, batch *Batch) *Batch {
 			continue
 		}
 		if groups == nil {
-			groups = kernel.Sequence(0, batch.Len)
+			groups = kernel.Sequence(run, 0, batch.Len)
 		}
 		state := c.start(scope, a.env.Graph)
 		state.add(groups, batch.Len, c.args.appendTo(nil, run, batch), batch.Weights)

@@ -37,10 +37,10 @@ func (env *Env) alikeBy(run *kernel.Run, node string, exprs []syntax.Expr) []uin
 	groups := newGrouper(scope, env.Graph, len(views), what)
 	var firsts []uint32
 	for lo := 0; lo < len(alike); lo += expr.BatchRows {
-		nodes := kernel.Sequence(lo, min(lo+expr.BatchRows, len(alike)))
+		nodes := kernel.Sequence(run, lo, min(lo+expr.BatchRows, len(alike)))
 		placed, fresh := groups.add(views.appendTo(nil, run, newBatch(len(nodes), []*expr.Vector{expr.Nodes(nodes)})), len(nodes))
-		firsts = append(kernel.Grow(scope, firsts, len(fresh), what), kernel.Pick(nodes, fresh)...)
-		copy(alike[lo:], kernel.Pick(firsts, placed))
+		firsts = append(kernel.Grow(scope, firsts, len(fresh), what), kernel.Pick(run, nodes, fresh)...)
+		copy(alike[lo:], kernel.Pick(run, firsts, placed))
 	}
 	scope.Close()
 	return alike

@@ -28,9 +28,9 @@ func (m *matcher) batch(run *kernel.Run, block *search.Block, slots []int) *Batc
 	batch.Weights = block.Weights
 	input, _ := block.Input.(*Batch)
 	if input != nil {
-		batch.Origins = kernel.Pick(input.Origins, block.Origins)
+		batch.Origins = kernel.Pick(run, input.Origins, block.Origins)
 		if input.Weights != nil {
-			batch.Weights = kernel.Pick(input.Weights, block.Origins)
+			batch.Weights = kernel.Pick(run, input.Weights, block.Origins)
 			for row, weight := range block.Weights {
 				batch.Weights[row] = multiplyCounts(batch.Weights[row], weight)
 			}
@@ -110,7 +110,7 @@ func (m *matcher) extend(run *kernel.Run, found *search.Search, input *Batch, em
 			origins, picks, next = append(origins, origin), append(picks, uint32(row)), origin+1
 		}
 		return emit(m.padded(run, input, matches, origins, picks))
-	}) && (int(next) == input.Len || emit(m.unmatched(run, input, kernel.Sequence(int(next), input.Len))))
+	}) && (int(next) == input.Len || emit(m.unmatched(run, input, kernel.Sequence(run, int(next), input.Len))))
 }
 
 // padded returns the given rows of the input, each with the match that is picked for it, or with nulls.
@@ -139,7 +139,7 @@ func (m *matcher) padded(run *kernel.Run, input *Batch, matches *search.Block, o
 // unmatched returns the given rows of the input, with null for each new variable.
 func (m *matcher) unmatched(run *kernel.Run, input *Batch, rows []uint32) *Batch {
 	batch := newBatch(len(rows), make([]*expr.Vector, len(m.variables)))
-	batch.Weights, batch.Origins = kernel.Pick(input.Weights, rows), kernel.Pick(input.Origins, rows)
+	batch.Weights, batch.Origins = kernel.Pick(run, input.Weights, rows), kernel.Pick(run, input.Origins, rows)
 	nulls := slices.Repeat([]uint32{kernel.None}, len(rows))
 	for _, slot := range m.outputs {
 		switch kind := m.variables[slot].Kind; {

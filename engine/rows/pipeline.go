@@ -103,7 +103,7 @@ func (b *Batch) take(run *kernel.Run, rows []uint32, room int) *Batch {
 			taken.Slots[slot] = vector.Take(run, rows)
 		}
 	}
-	taken.Weights, taken.Origins = kernel.Pick(b.Weights, rows), kernel.Pick(b.Origins, rows)
+	taken.Weights, taken.Origins = kernel.Pick(run, b.Weights, rows), kernel.Pick(run, b.Origins, rows)
 	return taken
 }
 

@@ -31,7 +31,7 @@ func newRanking(run *kernel.Run, vectors []*expr.Vector, keys []syntax.SortKey) 
 	for i, vector := range vectors {
 		key := readKey(run, vector)
 		if key.descending = keys[i].Descending; key.descending {
-			for row, word := range key.words {
+			for row, word := range kernel.Along(run, key.words) {
 				key.words[row] = ^word
 			}
 		}
@@ -50,7 +50,7 @@ func readKey(run *kernel.Run, v *expr.Vector) sortKey {
 		if valid == nil {
 			return sortKey{words: words}
 		}
-		for row := range words {
+		for row := range kernel.Along(run, words) {
 			if !has(valid, row) {
 				words[row] = nullWord
 			}
@@ -58,13 +58,13 @@ func readKey(run *kernel.Run, v *expr.Vector) sortKey {
 		return sortKey{words: words, compare: func(a, b int) int { return valid.Bit(uint32(b)) - valid.Bit(uint32(a)) }}
 	}
 	if ints, valid, ok := v.Ints(run); ok {
-		for row, whole := range ints {
+		for row, whole := range kernel.Along(run, ints) {
 			words[row] = uint64(whole) ^ 1<<63
 		}
 		return byNull(valid)
 	}
 	if floats, valid, ok := v.Floats(run); ok {
-		for row, float := range floats {
+		for row, float := range kernel.Along(run, floats) {
 			words[row] = floatWord(float)
 		}
 		return byNull(valid)
@@ -120,7 +120,7 @@ func textKey(run *kernel.Run, words []uint64, at func(row int) (string, bool)) s
 	}
 	// A word tells all of a short text, unless that ends in what looks like padding.
 	told := longest <= len(shared)+8
-	for row, text := range texts {
+	for row, text := range kernel.Along(run, texts) {
 		if words[row] != nullWord {
 			words[row], told = textWord(text[len(shared):]), told && !strings.HasSuffix(text, "\x00")
 		}
@@ -183,7 +183,7 @@ func (r *ranking) first(most int) []uint32 {
 		count = most
 	}
 	entries := kernel.Make[entry](r.run, count, sortMemory)
-	for row := range entries {
+	for row := range kernel.Along(r.run, entries) {
 		entries[row] = entry{r.keys[0].words[row], row}
 	}
 	if count < r.n {
@@ -191,7 +191,7 @@ func (r *ranking) first(most int) []uint32 {
 	}
 	entries = r.sort(entries)
 	rows := make([]uint32, min(most, r.n))
-	for i := range rows {
+	for i := range kernel.Along(r.run, rows) {
 		rows[i] = uint32(entries[i].row)
 	}
 	return rows

@@ -127,11 +127,11 @@ func (s *Sort) reaching(run *kernel.Run, batch *Batch, bar value.Value) *Batch {
 	switch bar := bar.(type) {
 	case int64:
 		if ints, valid, ok := key.Ints(run); ok {
-			rows, read = numbersReaching(ints, valid, bar, descending, ties), true
+			rows, read = numbersReaching(run, ints, valid, bar, descending, ties), true
 		}
 	case float64:
 		if floats, valid, ok := key.Floats(run); ok && key.Kind() == value.FloatKind && !math.IsNaN(bar) {
-			rows, read = numbersReaching(floats, valid, bar, descending, ties), true
+			rows, read = numbersReaching(run, floats, valid, bar, descending, ties), true
 		}
 	case string:
 		if at, ok := key.Texts(run); ok {
@@ -157,8 +157,8 @@ func (s *Sort) reaching(run *kernel.Run, batch *Batch, bar value.Value) *Batch {
 	return batch.take(run, rows, 0)
 }
 
-func numbersReaching[T int64 | float64](numbers []T, valid kernel.Bitmap, bar T, descending, ties bool) (rows []uint32) {
-	for row, number := range numbers {
+func numbersReaching[T int64 | float64](run *kernel.Run, numbers []T, valid kernel.Bitmap, bar T, descending, ties bool) (rows []uint32) {
+	for row, number := range kernel.Along(run, numbers) {
 		behind := descending && number < bar || !descending && number > bar || !ties && number == bar
 		if !behind || !has(valid, row) {
 			rows = append(rows, uint32(row))

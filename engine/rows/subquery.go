@@ -55,7 +55,7 @@ func (im *Import) Bind(env *Env, input *Source) *Source {
 			imported.Slots[i] = argument.Slots[slot]
 		}
 		if first {
-			imported.Origins = kernel.Sequence(0, argument.Len)
+			imported.Origins = kernel.Sequence(run, 0, argument.Len)
 			return Stream{Parts: 1, Part: func(_ int, emit Emit) bool { return emit(imported) }}
 		}
 		return input.Open(run, argument).through(func(batch *Batch, emit Emit) bool {

@@ -125,7 +125,7 @@ func (s *sums) addSpan(group uint32, more span) {
 
 func (s *sums) merge(later accumulator, placed []uint32, count int) {
 	s.totals = kernel.Extend(s.run, s.totals, count, groupMemory)
-	for group, more := range later.(*sums).totals {
+	for group, more := range kernel.Along(s.run, later.(*sums).totals) {
 		t := &s.totals[placed[group]]
 		t.whole.add(more.whole)
 		t.float, t.count, t.inexact = t.float+more.float, addCount(t.count, more.count), t.inexact || more.inexact
@@ -201,14 +201,14 @@ func (s *spreads) add(groups []uint32, count int, args []*expr.Vector, _ []int64
 
 func (s *spreads) merge(later accumulator, placed []uint32, count int) {
 	s.groups = kernel.Extend(s.run, s.groups, count, groupMemory)
-	for group, more := range later.(*spreads).groups {
+	for group, more := range kernel.Along(s.run, later.(*spreads).groups) {
 		s.groups[placed[group]].add(more)
 	}
 }
 
 func (s *spreads) finish(count int) *expr.Vector {
 	deviations := kernel.Make[float64](s.run, count, groupMemory)
-	for group, m := range s.groups {
+	for group, m := range kernel.Along(s.run, s.groups) {
 		if m.count > 1 && s.call.Name == "stdev" {
 			deviations[group] = math.Sqrt(m.squares / (m.count - 1))
 		} else if m.count > 1 {

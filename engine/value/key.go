@@ -23,9 +23,9 @@ func AppendKey(run *kernel.Run, key []byte, v Value) []byte {
 	case Decimal:
 		return append(appendWords(key, decimalKind, int64(len(v))), v...)
 	case string:
-		return append(appendWords(key, kind, int64(len(v))), v...)
+		return kernel.AppendText(run, appendWords(key, kind, int64(len(v))), v)
 	case Bytes:
-		return append(appendWords(key, kind, int64(len(v))), v...)
+		return kernel.AppendText(run, appendWords(key, kind, int64(len(v))), v)
 	case Node:
 		return appendWords(key, kind, int64(v))
 	case Edge:

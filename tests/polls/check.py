@@ -20,7 +20,13 @@ import gfql
 import workload
 
 SMALL, LARGE = 16_000, 64_000
-SECONDS_A_NODE = 2e-5
+SECONDS_A_NODE = 1.5e-5
+# Places that are long by design, as regular expressions.
+EXCUSED = (
+    r"kernel/budget.go:\d+ make in allocate",  # a long one is done aside
+    r"kernel/loops.go:\d+ slices.SortFunc in Sort",  # its comparisons poll
+    r"^engine/syntax/",  # long text is parsed aside
+)
 
 
 class Stretch(NamedTuple):
@@ -51,7 +57,8 @@ def growing(shape, only):
     with ProcessPoolExecutor(2, get_context("spawn"), max_tasks_per_child=1) as pool:
         small, large = pool.map(longest_stretches, [shape] * 2, (SMALL, LARGE), [only] * 2)
     for site, stretch in sorted(large.items()):
-        if stretch.turns >= LARGE / 4 and (site not in small or stretch.turns > 2.5 * small[site].turns):
+        grows = site not in small or stretch.turns > 2.5 * small[site].turns
+        if grows and stretch.turns >= LARGE / 4 and not re.search("|".join(EXCUSED), site):
             yield site, stretch
 
 

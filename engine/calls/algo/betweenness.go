@@ -92,7 +92,7 @@ type brandes struct {
 
 // countPaths returns the steps that lie on shortest paths from the last search's source, nearest first.
 func (b *brandes) countPaths(run *kernel.Run) []step {
-	for _, v := range b.order {
+	for _, v := range kernel.Along(run, b.order) {
 		b.paths[v], b.beyond[v] = 0, 0
 	}
 	b.paths[b.order[0]] = 1
@@ -104,7 +104,7 @@ func (b *brandes) countPaths(run *kernel.Run) []step {
 				Suggest("Bound the length of the paths with cutoff, or rescale the weights"))
 		}
 		here := distances[v]
-		for arc := b.Offsets[v]; arc < b.Offsets[v+1]; arc++ {
+		for arc := range kernel.Between(run, b.Offsets[v], b.Offsets[v+1]) {
 			next, length := b.Nodes[arc], here+b.weight(arc)
 			if math.Abs(length-distances[next]) <= length*lengthTolerance && distances[next] > here {
 				b.paths[next] += b.paths[v]
@@ -130,7 +130,7 @@ func (b *brandes) credit(run *kernel.Run, tight []step) {
 	if b.OfEdges {
 		return
 	}
-	for _, v := range b.order[1:] {
+	for _, v := range kernel.Along(run, b.order[1:]) {
 		b.scores[v].add(b.beyond[v])
 		if b.Endpoints {
 			b.scores[v].add(b.ending(v))

@@ -75,7 +75,7 @@ func TestSpectralScoresAreFixedPoints(t *testing.T) {
 }
 
 func assertParallel(t *testing.T, product, scores []float64) {
-	Largest.Normalise(product)
+	Largest.Normalise(kernel.Background(), product)
 	assert.InDeltaSlice(t, product, scores, 1e-5)
 }
 
@@ -177,7 +177,7 @@ func TestConstraint(t *testing.T) {
 	forSmallGraphs(t, func(t *testing.T, run *kernel.Run, g *Graph) {
 		shares, scores := tieWeights(g), Constraint(run, g)
 		for _, row := range shares {
-			Sum.Normalise(row)
+			Sum.Normalise(run, row)
 		}
 		for v, row := range shares {
 			var want float64

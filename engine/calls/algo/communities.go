@@ -44,7 +44,7 @@ func firstLevel(run *kernel.Run, g *Graph, options CommunityOptions) *level {
 	outs, ins := g.strengths(run, syntax.Forward), g.strengths(run, syntax.Reverse)
 	// Modularity divides each product of masses by the total weight. Doing so here keeps the product in range.
 	unit := math.Sqrt(cmp.Or(sum(outs), 1))
-	for v := range first.masses {
+	for v := range kernel.Along(run, first.masses) {
 		first.masses[v] = mass{outs[v] / unit, ins[v] / unit}
 		if options.Potts {
 			first.masses[v] = mass{1, 1}
@@ -60,7 +60,7 @@ func (l *level) size() int { return len(l.masses) }
 
 func (l *level) massOf(run *kernel.Run, groups []uint32, count int) []mass {
 	masses := zeroed[mass](run, count, "communities")
-	for v, group := range groups {
+	for v, group := range kernel.Along(run, groups) {
 		masses[group] = masses[group].plus(l.masses[v])
 	}
 	return masses
@@ -84,11 +84,11 @@ func (l *level) moveNodes(run *kernel.Run, communities []uint32, random *rand.Ra
 	n := l.size()
 	totals, tied := l.massOf(run, communities, n), newTally(run, n)
 	members, settled := zeroed[uint32](run, n, "communities"), zeroed[bool](run, n, "communities")
-	for _, community := range communities {
+	for _, community := range kernel.Along(run, communities) {
 		members[community]++
 	}
 	vacant := kernel.Scratch[uint32](run, n, "communities")[:0]
-	for community, count := range members {
+	for community, count := range kernel.Along(run, members) {
 		if count == 0 {
 			vacant = append(vacant, uint32(community))
 		}
@@ -107,7 +107,7 @@ func (l *level) moveNodes(run *kernel.Run, communities []uint32, random *rand.Ra
 			totals[home], vacant = mass{}, append(vacant, home)
 		}
 		// With v taken out there are fewer nodes than communities, so one is vacant.
-		best := l.bestCommunity(v, communities, totals, tied, vacant[len(vacant)-1])
+		best := l.bestCommunity(run, v, communities, totals, tied, vacant[len(vacant)-1])
 		if members[best]++; members[best] == 1 {
 			vacant = vacant[:len(vacant)-1]
 		}
@@ -116,7 +116,7 @@ func (l *level) moveNodes(run *kernel.Run, communities []uint32, random *rand.Ra
 			continue
 		}
 		moved = true
-		for _, u := range neighbours(l.Adjacency, v) {
+		for _, u := range kernel.Along(run, neighbours(l.Adjacency, v)) {
 			if settled[u] && communities[u] != best {
 				settled[u], queue[(head+waiting)%n] = false, u
 				waiting++
@@ -127,19 +127,19 @@ func (l *level) moveNodes(run *kernel.Run, communities []uint32, random *rand.Ra
 }
 
 // bestCommunity chooses among v's own community, its neighbours' and an empty one. totals leave v out.
-func (l *level) bestCommunity(v uint32, communities []uint32, totals []mass, tied *tally, empty uint32) uint32 {
+func (l *level) bestCommunity(run *kernel.Run, v uint32, communities []uint32, totals []mass, tied *tally, empty uint32) uint32 {
 	var weight float64
-	for arc := l.Offsets[v]; arc < l.Offsets[v+1]; arc++ {
+	for arc := range kernel.Between(run, l.Offsets[v], l.Offsets[v+1]) {
 		tied.add(communities[l.Nodes[arc]], l.weights[arc])
 		weight += l.weights[arc]
 	}
-	defer tied.clear()
+	defer tied.clear(run)
 	best, own := communities[v], l.masses[v]
 	bestGain := tied.sums[best] - l.penalty*own.with(totals[best]) + leastGain*weight
 	if bestGain < 0 {
 		best, bestGain = empty, 0
 	}
-	for _, community := range tied.keys {
+	for _, community := range kernel.Along(run, tied.keys) {
 		if gain := tied.sums[community] - l.penalty*own.with(totals[community]); gain > bestGain {
 			best, bestGain = community, gain
 		}
@@ -151,7 +151,7 @@ func (l *level) bestCommunity(v uint32, communities []uint32, totals []mass, tie
 func renumber(run *kernel.Run, labels []uint32, bound int) (count int) {
 	numbers := zeroed[uint32](run, bound, "communities")
 	defer discard(run, numbers)
-	for i, label := range labels {
+	for i, label := range kernel.Along(run, labels) {
 		if numbers[label] == 0 {
 			count++
 			numbers[label] = uint32(count)
@@ -162,8 +162,8 @@ func renumber(run *kernel.Run, labels []uint32, bound int) (count int) {
 }
 
 // compose replaces each label by what next maps it to.
-func compose(labels, next []uint32) {
-	for i, label := range labels {
+func compose(run *kernel.Run, labels, next []uint32) {
+	for i, label := range kernel.Along(run, labels) {
 		labels[i] = next[label]
 	}
 }

@@ -19,7 +19,7 @@ func Constraint(run *kernel.Run, g *Graph) []float64 {
 			if degree(out, v)+degree(in, v) == 0 {
 				scores[v] = math.NaN()
 			}
-			for arc := tied.Offsets[v]; arc < tied.Offsets[v+1]; arc++ {
+			for arc := range kernel.Between(run, tied.Offsets[v], tied.Offsets[v+1]) {
 				share := (tied.weights[arc] + indirect[arc]) / strengths[v]
 				scores[v] += share * share
 			}

@@ -22,7 +22,7 @@ func CoreNumbers(run *kernel.Run, g *Graph, direction syntax.Direction) []uint32
 	}
 	degrees := kernel.Scratch[uint32](run, g.Nodes, what)
 	remaining := kernel.Scratch[uint32](run, g.Nodes, what)
-	for v := range uint32(g.Nodes) {
+	for v := range kernel.UpTo(run, uint32(g.Nodes)) {
 		remaining[v], degrees[v] = v, 0
 		for _, list := range counted {
 			degrees[v] += degree(list, v)
@@ -32,8 +32,8 @@ func CoreNumbers(run *kernel.Run, g *Graph, direction syntax.Direction) []uint32
 	queue := kernel.Scratch[uint32](run, g.Nodes+1, what)
 	for head, tail := 0, 0; tail < g.Nodes; {
 		var level uint32
-		remaining, level = unpeeled(remaining, cores, degrees)
-		for _, v := range remaining {
+		remaining, level = unpeeled(run, remaining, cores, degrees)
+		for _, v := range kernel.Along(run, remaining) {
 			queue[tail] = v
 			if degrees[v] == level {
 				tail++
@@ -46,10 +46,10 @@ func CoreNumbers(run *kernel.Run, g *Graph, direction syntax.Direction) []uint32
 			batch := queue[head:min(head+peelBatch, tail)]
 			head += len(batch)
 			for _, list := range affected {
-				tail = peel(list, batch, degrees, level, queue, tail)
+				tail = peel(run, list, batch, degrees, level, queue, tail)
 			}
 		}
-		for _, v := range queue[first:tail] {
+		for _, v := range kernel.Along(run, queue[first:tail]) {
 			cores[v] = level
 		}
 	}
@@ -57,9 +57,9 @@ func CoreNumbers(run *kernel.Run, g *Graph, direction syntax.Direction) []uint32
 }
 
 // unpeeled drops the peeled nodes from remaining, and finds the least degree of the others.
-func unpeeled(remaining, cores, degrees []uint32) (kept []uint32, least uint32) {
+func unpeeled(run *kernel.Run, remaining, cores, degrees []uint32) (kept []uint32, least uint32) {
 	kept, least = remaining[:0], kernel.None
-	for _, v := range remaining {
+	for _, v := range kernel.Along(run, remaining) {
 		if cores[v] == kernel.None {
 			kept, least = append(kept, v), min(least, degrees[v])
 		}
@@ -68,7 +68,7 @@ func unpeeled(remaining, cores, degrees []uint32) (kept []uint32, least uint32) 
 }
 
 // peel takes the edges of a batch of nodes from their neighbours' degrees, and queues those that fall to level.
-func peel(list *Adjacency, batch, degrees []uint32, level uint32, queue []uint32, tail int) int {
+func peel(run *kernel.Run, list *Adjacency, batch, degrees []uint32, level uint32, queue []uint32, tail int) int {
 	var starts, ends [peelBatch]uint32
 	for i, v := range batch {
 		starts[i], ends[i] = list.Offsets[v], list.Offsets[v+1]
@@ -76,13 +76,13 @@ func peel(list *Adjacency, batch, degrees []uint32, level uint32, queue []uint32
 	kernel.Prefetch(list.Nodes, starts[:len(batch)], 0)
 	kernel.Prefetch(list.Nodes, ends[:len(batch)], 1)
 	for i := range batch {
-		tail = lower(list.Nodes[starts[i]:ends[i]], degrees, level, queue, tail)
+		tail = lower(run, list.Nodes[starts[i]:ends[i]], degrees, level, queue, tail)
 	}
 	return tail
 }
 
-func lower(nodes, degrees []uint32, level uint32, queue []uint32, tail int) int {
-	for _, v := range nodes {
+func lower(run *kernel.Run, nodes, degrees []uint32, level uint32, queue []uint32, tail int) int {
+	for _, v := range kernel.Along(run, nodes) {
 		left := degrees[v] - 1
 		degrees[v], queue[tail] = left, v
 		if left == level {

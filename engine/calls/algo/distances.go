@@ -36,7 +36,7 @@ func Reaches(run *kernel.Run, g *Graph, direction syntax.Direction, limit float6
 		s := searches.of(worker)
 		for source := lo; source < hi; source++ {
 			s.from(run, limit, uint32(source))
-			for _, v := range s.order[1:] {
+			for _, v := range kernel.Along(run, s.order[1:]) {
 				reaches[source].add(1, s.Distances[v])
 			}
 		}
@@ -67,7 +67,7 @@ func (f *flood) from(run *kernel.Run, first uint32, reaches []Reach, limit float
 	for distance := 1.0; len(f.frontier) > 0 && distance <= limit; distance++ {
 		var found [64]uint32
 		f.spread(run)
-		for _, v := range f.frontier {
+		for _, v := range kernel.Along(run, f.frontier) {
 			for searches := f.now[v]; searches != 0; searches &= searches - 1 {
 				found[bits.TrailingZeros64(searches)&63]++
 			}
@@ -78,7 +78,7 @@ func (f *flood) from(run *kernel.Run, first uint32, reaches []Reach, limit float
 			}
 		}
 	}
-	for _, v := range f.dirty {
+	for _, v := range kernel.Along(run, f.dirty) {
 		f.seen[v], f.now[v] = 0, 0
 	}
 	f.frontier, f.dirty = f.frontier[:0], f.dirty[:0]
@@ -90,7 +90,7 @@ func (f *flood) spread(run *kernel.Run) {
 		run.Poll()
 		searches := f.now[v]
 		f.now[v] = 0
-		for _, next := range neighbours(f.along, v) {
+		for _, next := range kernel.Along(run, neighbours(f.along, v)) {
 			arriving := searches &^ f.seen[next]
 			if arriving == 0 {
 				continue

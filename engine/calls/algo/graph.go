@@ -149,11 +149,11 @@ func (g *Graph) firstParallels(run *kernel.Run) []uint32 {
 	for v := range uint32(g.Nodes) {
 		run.Poll()
 		nodes, edges := along.Of(v)
-		for i, u := range nodes {
+		for i, u := range kernel.Along(run, nodes) {
 			firstTo[u] = min(firstTo[u], edges[i])
 			firsts[edges[i]] = firstTo[u]
 		}
-		for _, u := range nodes {
+		for _, u := range kernel.Along(run, nodes) {
 			firstTo[u] = kernel.None
 		}
 	}

@@ -47,8 +47,8 @@ func sum(values []float64) (total float64) {
 	return total
 }
 
-func scale(values []float64, factor float64) {
-	for i := range values {
+func scale(run *kernel.Run, values []float64, factor float64) {
+	for i := range kernel.Along(run, values) {
 		values[i] *= factor
 	}
 }
@@ -64,16 +64,16 @@ const (
 )
 
 // Normalise scales scores so that they measure 1, unless all are 0.
-func (n Norm) Normalise(scores []float64) {
+func (n Norm) Normalise(run *kernel.Run, scores []float64) {
 	var size float64
-	for _, score := range scores {
+	for _, score := range kernel.Along(run, scores) {
 		size = max(size, math.Abs(score))
 	}
 	if size == 0 {
 		return
 	}
 	var total, squares float64
-	for i := range scores {
+	for i := range kernel.Along(run, scores) {
 		scores[i] /= size
 		total += scores[i]
 		squares += scores[i] * scores[i]
@@ -81,8 +81,8 @@ func (n Norm) Normalise(scores []float64) {
 	switch n {
 	case Largest:
 	case Sum:
-		scale(scores, 1/total)
+		scale(run, scores, 1/total)
 	case Euclidean:
-		scale(scores, 1/math.Sqrt(squares))
+		scale(run, scores, 1/math.Sqrt(squares))
 	}
 }

@@ -34,13 +34,13 @@ func leidenRound(run *kernel.Run, first *level, labels []uint32, options Communi
 		partCount := renumber(run, parts, current.size())
 		if partCount == current.size() {
 			partCount = count
-			copy(parts, communities)
+			kernel.Copy(run, parts, communities)
 		}
 		above := kernel.Scratch[uint32](run, partCount, "communities")
-		for v, part := range parts {
+		for v, part := range kernel.Along(run, parts) {
 			above[part] = communities[v]
 		}
-		compose(nodes, parts)
+		compose(run, nodes, parts)
 		below := current
 		if current = below.merged(run, parts, partCount); below != first {
 			below.discard(run)
@@ -51,8 +51,8 @@ func leidenRound(run *kernel.Run, first *level, labels []uint32, options Communi
 	if current != first {
 		current.discard(run)
 	}
-	compose(nodes, communities)
-	copy(labels, nodes)
+	compose(run, nodes, communities)
+	kernel.Copy(run, labels, nodes)
 	discard(run, nodes, communities)
 	return moved
 }
@@ -68,7 +68,7 @@ func (l *level) refine(run *kernel.Run, communities []uint32, count int, randomn
 	outward := zeroed[float64](run, n, "communities")
 	for v := range n {
 		run.Poll()
-		for arc := l.Offsets[v]; arc < l.Offsets[v+1]; arc++ {
+		for arc := range kernel.Between(run, l.Offsets[v], l.Offsets[v+1]) {
 			if communities[l.Nodes[arc]] == communities[v] {
 				outward[v] += l.weights[arc]
 			}
@@ -89,7 +89,7 @@ func (l *level) refine(run *kernel.Run, communities []uint32, count int, randomn
 		if grown[v] || !wellConnected(v) {
 			continue
 		}
-		for arc := l.Offsets[v]; arc < l.Offsets[v+1]; arc++ {
+		for arc := range kernel.Between(run, l.Offsets[v], l.Offsets[v+1]) {
 			if u := l.Nodes[arc]; communities[u] == communities[v] {
 				tied.add(parts[u], l.weights[arc])
 			}
@@ -108,7 +108,7 @@ func (l *level) refine(run *kernel.Run, communities []uint32, count int, randomn
 			parts[v], grown[best], masses[best] = best, true, masses[best].plus(masses[v])
 			outward[best] += outward[v] - 2*tied.sums[best]
 		}
-		tied.clear()
+		tied.clear(run)
 	}
 	return parts
 }

@@ -12,7 +12,7 @@ func TopologicalLevels(run *kernel.Run, g *Graph) (levels []uint32, cyclesBroken
 	// Both count only the edges among the remaining nodes.
 	inDegrees, degrees := kernel.Make[uint32](run, g.Nodes, what), kernel.Make[uint32](run, g.Nodes, what)
 	queue := kernel.Scratch[uint32](run, g.Nodes, what)[:0]
-	for v := range uint32(g.Nodes) {
+	for v := range kernel.UpTo(run, uint32(g.Nodes)) {
 		if inDegrees[v], degrees[v] = degree(in, v), degree(in, v)+degree(out, v); inDegrees[v] == 0 {
 			levels[v], queue = 0, append(queue, v)
 		}
@@ -26,10 +26,10 @@ func TopologicalLevels(run *kernel.Run, g *Graph) (levels []uint32, cyclesBroken
 		}
 		for end := len(queue); head < end; head++ {
 			run.Poll()
-			for _, previous := range neighbours(in, queue[head]) {
+			for _, previous := range kernel.Along(run, neighbours(in, queue[head])) {
 				degrees[previous]--
 			}
-			for _, next := range neighbours(out, queue[head]) {
+			for _, next := range kernel.Along(run, neighbours(out, queue[head])) {
 				degrees[next]--
 				if inDegrees[next]--; inDegrees[next] == 0 && levels[next] == kernel.None {
 					levels[next], queue = level+1, append(queue, next)

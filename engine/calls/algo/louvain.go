@@ -15,7 +15,7 @@ func Louvain(run *kernel.Run, g *Graph, options CommunityOptions) (labels []uint
 			break
 		}
 		count = renumber(run, communities, current.size())
-		compose(labels, communities)
+		compose(run, labels, communities)
 		below := current
 		if current = below.merged(run, communities, count); below != first {
 			below.discard(run)

@@ -5,17 +5,13 @@ import "github.com/graphistry/libgfql/engine/kernel"
 // zeroed returns scratch that holds zeros.
 func zeroed[T any](run *kernel.Run, n int, what string) []T {
 	values := kernel.Scratch[T](run, n, what)
-	clear(values)
+	kernel.Clear(run, values)
 	return values
 }
 
 // counting is kernel.Identity as scratch.
 func counting(run *kernel.Run, n int, what string) []uint32 {
-	ids := kernel.Scratch[uint32](run, n, what)
-	for i := range ids {
-		ids[i] = uint32(i)
-	}
-	return ids
+	return kernel.Enumerate(run, kernel.Scratch[uint32](run, n, what))
 }
 
 // discard gives scratch back, which a loop that takes some each round must do.

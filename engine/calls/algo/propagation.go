@@ -21,12 +21,12 @@ func LabelPropagation(run *kernel.Run, g *Graph, seed uint64) (labels []uint32, 
 		settled = true
 		for _, v := range order {
 			run.Poll()
-			for arc := in.Offsets[v]; arc < in.Offsets[v+1]; arc++ {
+			for arc := range kernel.Between(run, in.Offsets[v], in.Offsets[v+1]) {
 				votes.add(labels[in.Nodes[arc]], in.weight(arc))
 			}
 			own := votes.sums[labels[v]]
 			most, tied := own, 0
-			for _, label := range votes.keys {
+			for _, label := range kernel.Along(run, votes.keys) {
 				if votes.sums[label] > most {
 					most, tied = votes.sums[label], 0
 				}
@@ -36,7 +36,7 @@ func LabelPropagation(run *kernel.Run, g *Graph, seed uint64) (labels []uint32, 
 					}
 				}
 			}
-			votes.clear()
+			votes.clear(run)
 		}
 	}
 	return labels, renumber(run, labels, g.Nodes)
@@ -45,5 +45,5 @@ func LabelPropagation(run *kernel.Run, g *Graph, seed uint64) (labels []uint32, 
 // upstreamFirst groups nodes by strong component, so that a label runs down a long path in one sweep.
 func upstreamFirst(run *kernel.Run, g *Graph, order []uint32) []uint32 {
 	components, count := StrongComponents(run, g)
-	return graph.NewAdjacency(run, count, graph.Arcs{From: kernel.Pick(components, order), To: order}).Nodes
+	return graph.NewAdjacency(run, count, graph.Arcs{From: kernel.Pick(run, components, order), To: order}).Nodes
 }

@@ -43,7 +43,7 @@ func newSearch(run *kernel.Run, along matrix) *search {
 }
 
 func (s *search) from(run *kernel.Run, limit float64, sources ...uint32) {
-	for _, v := range s.order {
+	for _, v := range kernel.Along(run, s.order) {
 		s.Distances[v], s.Previous[v] = math.Inf(1), kernel.None
 	}
 	s.order = s.order[:0]
@@ -66,7 +66,7 @@ func (s *search) breadthFirst(run *kernel.Run, limit float64) {
 		run.Poll()
 		v := s.order[head]
 		distance := distances[v] + 1
-		for _, next := range neighbours(s.Adjacency, v) {
+		for _, next := range kernel.Along(run, neighbours(s.Adjacency, v)) {
 			if distance < distances[next] {
 				distances[next], s.Previous[next] = distance, v
 				s.order = append(s.order, next)
@@ -87,7 +87,7 @@ func (s *search) nearestFirst(run *kernel.Run, limit float64) {
 			continue
 		}
 		s.order = append(s.order, v)
-		for arc := s.Offsets[v]; arc < s.Offsets[v+1]; arc++ {
+		for arc := range kernel.Between(run, s.Offsets[v], s.Offsets[v+1]) {
 			if next, distance := s.Nodes[arc], nearest.rank+s.weights[arc]; distance < s.Distances[next] && distance <= limit {
 				s.Distances[next], s.Previous[next] = distance, v
 				s.pending.push(run, ranked{distance, next})

@@ -34,15 +34,15 @@ func Similarity(run *kernel.Run, g *Graph, coefficient Coefficient) []float64 {
 		sharedWith := tallies.of(worker)
 		for v := uint32(lo); v < uint32(hi); v++ {
 			sharedWith.add(v, sizes[v])
-			for arc := tied.Offsets[v]; arc < tied.Offsets[v+1]; arc++ {
+			for arc := range kernel.Between(run, tied.Offsets[v], tied.Offsets[v+1]) {
 				sharedWith.add(tied.Nodes[arc], shared[arc])
 			}
-			for arc := out.Offsets[v]; arc < out.Offsets[v+1]; arc++ {
+			for arc := range kernel.Between(run, out.Offsets[v], out.Offsets[v+1]) {
 				if u := out.Nodes[arc]; sharedWith.sums[u] > 0 {
 					scores[out.Edges[arc]] = coefficient(sharedWith.sums[u], sizes[v], sizes[u])
 				}
 			}
-			sharedWith.clear()
+			sharedWith.clear(run)
 		}
 	})
 	return scores
@@ -59,7 +59,7 @@ func overCommonNeighbours(run *kernel.Run, tied matrix, term func(common uint32,
 	run.Parallel(n, 16*sourceGrain, func(worker, lo, hi int) {
 		marked := tallies.of(worker)
 		for v := uint32(lo); v < uint32(hi); v++ {
-			for arc := tied.Offsets[v]; arc < tied.Offsets[v+1]; arc++ {
+			for arc := range kernel.Between(run, tied.Offsets[v], tied.Offsets[v+1]) {
 				marked.add(tied.Nodes[arc], tied.weight(arc))
 			}
 			for arc := tied.Offsets[v]; arc < tied.Offsets[v+1]; arc++ {
@@ -69,7 +69,7 @@ func overCommonNeighbours(run *kernel.Run, tied matrix, term func(common uint32,
 				}
 				run.Poll()
 				var back uint32
-				for onward := tied.Offsets[u]; onward < tied.Offsets[u+1]; onward++ {
+				for onward := range kernel.Between(run, tied.Offsets[u], tied.Offsets[u+1]) {
 					if common := tied.Nodes[onward]; common == v {
 						back = onward
 					} else if marked.sums[common] > 0 {
@@ -78,7 +78,7 @@ func overCommonNeighbours(run *kernel.Run, tied matrix, term func(common uint32,
 				}
 				totals[back] = totals[arc]
 			}
-			marked.clear()
+			marked.clear(run)
 		}
 	})
 	return totals

@@ -2,7 +2,6 @@ package algo
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/graphistry/libgfql/engine/kernel"
 )
@@ -12,8 +11,7 @@ import (
 func SpanningForest(run *kernel.Run, g *Graph) *kernel.Set {
 	order := kernel.Identity(run, g.Edges(), "a spanning tree")
 	if g.Weights != nil {
-		slices.SortFunc(order, func(a, b uint32) int {
-			run.Poll()
+		kernel.Sort(run, order, func(a, b uint32) int {
 			return cmp.Or(cmp.Compare(g.Weights[a], g.Weights[b]), cmp.Compare(a, b))
 		})
 	}

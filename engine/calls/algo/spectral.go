@@ -17,7 +17,7 @@ const spectralError = 1e-13
 func Eigenvector(run *kernel.Run, g *Graph, stop Stop) (scores []float64, converged bool) {
 	scores = kernel.Filled(run, g.Nodes, 1.0, "eigenvector centrality")
 	if g.Edges() == 0 || g.Directed && isAcyclic(run, g) {
-		for v, strength := range g.strengths(run, syntax.Forward) {
+		for v, strength := range kernel.Along(run, g.strengths(run, syntax.Forward)) {
 			if strength > 0 {
 				scores[v] = 0
 			}
@@ -28,13 +28,13 @@ func Eigenvector(run *kernel.Run, g *Graph, stop Stop) (scores []float64, conver
 	next := kernel.Scratch[float64](run, g.Nodes, "eigenvector centrality")
 	return scores, stop.iterate(run, spectralError, func() (float64, float64) {
 		in.multiply(run, scores, next)
-		Largest.Normalise(next)
+		Largest.Normalise(run, next)
 		// Keeping some of the old scores damps the oscillation on bipartite and periodic graphs.
-		for v, old := range scores {
+		for v, old := range kernel.Along(run, scores) {
 			next[v] += old / 4
 		}
-		Largest.Normalise(next)
-		return advance(scores, next)
+		Largest.Normalise(run, next)
+		return advance(run, scores, next)
 	})
 }
 
@@ -46,17 +46,17 @@ func HITS(run *kernel.Run, g *Graph, stop Stop) (hubs, authorities []float64, co
 	}
 	if !g.Directed {
 		hubs, converged = Eigenvector(run, g, stop)
-		copy(authorities, hubs)
+		kernel.Copy(run, authorities, hubs)
 		return hubs, authorities, converged
 	}
 	in, out := newMatrix(run, g, syntax.Reverse), newMatrix(run, g, syntax.Forward)
 	next := kernel.Scratch[float64](run, g.Nodes, "HITS")
 	return hubs, authorities, stop.iterate(run, spectralError, func() (float64, float64) {
 		in.multiply(run, hubs, authorities)
-		Largest.Normalise(authorities)
+		Largest.Normalise(run, authorities)
 		out.multiply(run, authorities, next)
-		Largest.Normalise(next)
-		return advance(hubs, next)
+		Largest.Normalise(run, next)
+		return advance(run, hubs, next)
 	})
 }
 
@@ -68,10 +68,10 @@ func Katz(run *kernel.Run, g *Graph, alpha, beta float64, stop Stop) (scores []f
 	next := kernel.Scratch[float64](run, g.Nodes, "Katz centrality")
 	return scores, stop.iterate(run, spectralError, func() (float64, float64) {
 		in.multiply(run, scores, next)
-		for v := range next {
+		for v := range kernel.Along(run, next) {
 			next[v] = beta + alpha*next[v]
 		}
-		return advance(scores, next)
+		return advance(run, scores, next)
 	})
 }
 
@@ -80,16 +80,16 @@ func Katz(run *kernel.Run, g *Graph, alpha, beta float64, stop Stop) (scores []f
 func SafeKatzAlpha(run *kernel.Run, g *Graph) float64 {
 	var largest float64
 	outs := g.strengths(run, syntax.Forward)
-	for v, in := range g.strengths(run, syntax.Reverse) {
+	for v, in := range kernel.Along(run, g.strengths(run, syntax.Reverse)) {
 		largest = max(largest, in+outs[v])
 	}
 	return 1 / cmp.Or(largest, 1)
 }
 
 // advance copies next over scores, and returns the summed change and the largest relative to the largest score.
-func advance(scores, next []float64) (change, relative float64) {
+func advance(run *kernel.Run, scores, next []float64) (change, relative float64) {
 	var worst, largest float64
-	for v, score := range next {
+	for v, score := range kernel.Along(run, next) {
 		step := math.Abs(score - scores[v])
 		change, worst, largest = change+step, max(worst, step), max(largest, math.Abs(score))
 		scores[v] = score
@@ -120,7 +120,7 @@ func (m matrix) multiply(run *kernel.Run, values, product []float64) {
 	run.Parallel(len(product), nodeGrain, func(_, lo, hi int) {
 		for v := lo; v < hi; v++ {
 			var total float64
-			for arc := m.Offsets[v]; arc < m.Offsets[v+1]; arc++ {
+			for arc := range kernel.Between(run, m.Offsets[v], m.Offsets[v+1]) {
 				total += values[m.Nodes[arc]] * m.weight(arc)
 			}
 			product[v] = total

@@ -21,7 +21,7 @@ func StrongComponents(run *kernel.Run, g *Graph) (labels []uint32, count int) {
 	search := newTarjan(run, g)
 	if g.Edges() >= giantSearchEdges {
 		out, in := g.Both(run)
-		pivot := bestConnected(out, in)
+		pivot := bestConnected(run, out, in)
 		var reached [2]kernel.Bitmap
 		lists := [2]*Adjacency{out, in}
 		run.Each(2, func(side int) { reached[side] = reach(run, lists[side], lists[1-side], pivot) })
@@ -32,14 +32,14 @@ func StrongComponents(run *kernel.Run, g *Graph) (labels []uint32, count int) {
 			search.from(run, v)
 		}
 	}
-	for v, label := range search.labels {
+	for v, label := range kernel.Along(run, search.labels) {
 		search.labels[v] = search.count - 1 - label
 	}
 	return search.labels, int(search.count)
 }
 
 func isAcyclic(run *kernel.Run, g *Graph) bool {
-	for edge, source := range g.Sources {
+	for edge, source := range kernel.Along(run, g.Sources) {
 		if source == g.Targets[edge] {
 			return false
 		}
@@ -48,9 +48,9 @@ func isAcyclic(run *kernel.Run, g *Graph) bool {
 	return count == g.Nodes
 }
 
-func bestConnected(out, in *Adjacency) (pivot uint32) {
+func bestConnected(run *kernel.Run, out, in *Adjacency) (pivot uint32) {
 	var best uint64
-	for v := range uint32(len(out.Offsets) - 1) {
+	for v := range kernel.UpTo(run, uint32(len(out.Offsets)-1)) {
 		if through := uint64(degree(out, v)) * uint64(degree(in, v)); through > best {
 			pivot, best = v, through
 		}
@@ -74,7 +74,7 @@ func reach(run *kernel.Run, along, back *Adjacency, start uint32) kernel.Bitmap 
 			continue
 		}
 		run.Poll()
-		for _, next := range neighbours(along, queue[head]) {
+		for _, next := range kernel.Along(run, neighbours(along, queue[head])) {
 			if !reached.Has(next) {
 				reached.Set(next)
 				queue = append(queue, next)
@@ -140,7 +140,7 @@ func (t *tarjan) finishGiant(run *kernel.Run, downstream, upstream kernel.Bitmap
 			t.from(run, v)
 		}
 	}
-	for v := range uint32(len(t.visits)) {
+	for v := range kernel.UpTo(run, uint32(len(t.visits))) {
 		if downstream.Bit(v)&upstream.Bit(v) != 0 {
 			t.visits[v], t.labels[v] = kernel.None, t.count
 		}

@@ -31,8 +31,8 @@ func (t *tally) add(key uint32, weight float64) {
 	t.sums[key] += weight
 }
 
-func (t *tally) clear() {
-	for _, key := range t.keys {
+func (t *tally) clear(run *kernel.Run) {
+	for _, key := range kernel.Along(run, t.keys) {
 		t.sums[key], t.held[key] = 0, false
 	}
 	t.keys = t.keys[:0]
@@ -53,10 +53,10 @@ func contract(run *kernel.Run, m matrix, groups []uint32, count int) matrix {
 	weights := kernel.Scratch[float64](run, len(m.Nodes), what)[:0]
 	firsts, following := kernel.Scratch[uint32](run, count, what), kernel.Scratch[uint32](run, len(groups), what)
 	defer discard(run, firsts, following)
-	for group := range firsts {
+	for group := range kernel.Along(run, firsts) {
 		firsts[group] = kernel.None
 	}
-	for v, group := range groups {
+	for v, group := range kernel.Along(run, groups) {
 		following[v], firsts[group] = firsts[group], uint32(v)
 	}
 	tied := newTally(run, count)
@@ -64,17 +64,17 @@ func contract(run *kernel.Run, m matrix, groups []uint32, count int) matrix {
 	for group, first := range firsts {
 		for v := first; v != kernel.None; v = following[v] {
 			run.Poll()
-			for arc := m.Offsets[v]; arc < m.Offsets[v+1]; arc++ {
+			for arc := range kernel.Between(run, m.Offsets[v], m.Offsets[v+1]) {
 				if other := groups[m.Nodes[arc]]; int(other) != group {
 					tied.add(other, m.weight(arc))
 				}
 			}
 		}
-		for _, other := range tied.keys {
+		for _, other := range kernel.Along(run, tied.keys) {
 			nodes, weights = append(nodes, other), append(weights, tied.sums[other])
 		}
 		offsets = append(offsets, uint32(len(nodes)))
-		tied.clear()
+		tied.clear(run)
 	}
 	return matrix{&Adjacency{Offsets: offsets, Nodes: nodes}, weights}
 }

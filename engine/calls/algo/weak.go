@@ -18,7 +18,7 @@ func WeakComponents(run *kernel.Run, g *Graph) (labels []uint32, count int) {
 			}
 		})
 	}
-	for v, parent := range trees {
+	for v, parent := range kernel.Along(run, trees) {
 		if int(parent) == v {
 			trees[v] = uint32(count)
 			count++

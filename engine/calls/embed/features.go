@@ -38,7 +38,7 @@ func (n Numbers) fill(run *kernel.Run, matrix Matrix, offset int) {
 	// Squares of this still fit in single precision.
 	const largest = 1e15
 	mean, count := 0.0, 0.0
-	for _, x := range n {
+	for _, x := range kernel.Along(run, n) {
 		if !math.IsNaN(x) {
 			count++
 			mean += (max(-largest, min(largest, x)) - mean) / count

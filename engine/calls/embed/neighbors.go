@@ -99,7 +99,7 @@ func nearestNeighbors(run *kernel.Run, features Matrix, metric Metric, k int, se
 // searchTree halves the rows by random planes until few are left together, and compares those.
 func (n *neighbors) searchTree(run *kernel.Run, order []uint32, random stream) {
 	const leafRows = 48
-	for i := range order {
+	for i := range kernel.Along(run, order) {
 		order[i] = uint32(i)
 	}
 	var leaves [][]uint32
@@ -197,7 +197,7 @@ func (c contacts) of(row int) []neighbor {
 }
 
 func (c contacts) sample(run *kernel.Run, n *neighbors, random stream) {
-	clear(c.listed)
+	kernel.Clear(run, c.listed)
 	for row := range c.listed {
 		run.Poll()
 		nearest := n.of(row)[:c.sampled]

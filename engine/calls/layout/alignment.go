@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -19,7 +20,7 @@ func (l *layers) coordinates(slack float64) []float64 {
 	}
 	for corner := range 4 {
 		a.fromRight, a.fromBelow = corner&1 != 0, corner&2 != 0
-		for node := range uint32(n) {
+		for node := range kernel.UpTo(l.run, uint32(n)) {
 			a.head[node], a.next[node], a.class[node], a.x[node], a.shift[node] = node, node, node, math.NaN(), math.Inf(1)
 		}
 		for depth := 1; depth < len(l.rows); depth++ {
@@ -84,12 +85,12 @@ func (a *alignment) before(node uint32) []link {
 // straightFrom returns the first place from start where a long edge passes from bend to bend, and its
 // place in the row before. Nothing may be aligned across it, so that long edges stay straight.
 func (a *alignment) straightFrom(row []uint32, start int) (place, placeBefore int) {
-	for place = start; place < len(row); place++ {
+	for place := range kernel.Between(a.run, start, len(row)) {
 		if node := a.at(row, place); a.isBend(node) && a.isBend(a.before(node)[0].node) {
 			return place, a.placeOf(a.before(node)[0].node)
 		}
 	}
-	return place, math.MaxInt
+	return max(start, len(row)), math.MaxInt
 }
 
 func (a *alignment) alignRow(row []uint32) {
@@ -105,10 +106,10 @@ func (a *alignment) alignRow(row []uint32) {
 			continue
 		}
 		a.places = a.places[:0]
-		for _, neighbour := range neighbours {
+		for _, neighbour := range kernel.Along(a.run, neighbours) {
 			a.places = push(a.run, a.places, a.placeOf(neighbour.node))
 		}
-		slices.Sort(a.places)
+		kernel.Sort(a.run, a.places, cmp.Compare)
 		for _, median := range a.places[(len(a.places)-1)/2 : len(a.places)/2+1] {
 			if taken < median && median <= limit {
 				partner := a.at(a.rows[a.level[neighbours[0].node]], median)
@@ -120,14 +121,14 @@ func (a *alignment) alignRow(row []uint32) {
 }
 
 func (a *alignment) pack(set func(node uint32, x float64)) {
-	for depth := range a.rows {
+	for depth := range kernel.Along(a.run, a.rows) {
 		for place := range a.row(depth) {
 			if node := a.at(a.row(depth), place); a.head[node] == node && math.IsNaN(a.x[node]) {
 				a.packBlock(node)
 			}
 		}
 	}
-	for node, head := range a.head {
+	for node, head := range kernel.Along(a.run, a.head) {
 		x := a.x[head]
 		if shift := a.shift[a.class[head]]; !math.IsInf(shift, 1) {
 			x += shift

@@ -14,9 +14,9 @@ type Box struct{ X, Y, Width, Height float64 }
 func (b Box) Center() Point { return Point{b.X + b.Width/2, b.Y + b.Height/2} }
 
 // Bounds returns the least box around the finite points, or the zero box if there is none.
-func Bounds(points []Point) Box {
+func Bounds(run *kernel.Run, points []Point) Box {
 	low, high := Point{math.Inf(1), math.Inf(1)}, Point{math.Inf(-1), math.Inf(-1)}
-	for _, p := range points {
+	for _, p := range kernel.Along(run, points) {
 		if p.IsFinite() {
 			low, high = Point{min(low.X, p.X), min(low.Y, p.Y)}, Point{max(high.X, p.X), max(high.Y, p.Y)}
 		}
@@ -28,9 +28,9 @@ func Bounds(points []Point) Box {
 }
 
 // Fill stretches points over the box, less a margin that keeps neighbouring boxes apart.
-func (b Box) Fill(points []Point) {
+func (b Box) Fill(run *kernel.Run, points []Point) {
 	const used = 0.84
-	from := Bounds(points)
+	from := Bounds(run, points)
 	stretch := func(offset, have, want float64) float64 {
 		if have <= 1e-9*max(from.Width, from.Height) {
 			return 0
@@ -48,7 +48,7 @@ func (b Box) Fill(points []Point) {
 func Treemap(run *kernel.Run, parts []Part, space Box) []Box {
 	order, left := Sequence(run, len(parts)), 0
 	Sort(run, order, func(a, b uint32) int { return cmp.Compare(parts[b].Nodes, parts[a].Nodes) })
-	for _, part := range parts {
+	for _, part := range kernel.Along(run, parts) {
 		left += part.Nodes
 	}
 	boxes := kernel.Make[Box](run, len(parts), what)
@@ -92,12 +92,12 @@ func byComponent(run *kernel.Run, g Graph, place func(Graph) []Point) []Point {
 		run.Poll()
 		if part.Nodes > 1 {
 			local := place(part.Graph)
-			boxes[i] = Bounds(local)
-			part.Scatter(local, points)
+			boxes[i] = Bounds(run, local)
+			part.Scatter(run, local, points)
 		}
 	}
-	gap, area, widest := meanEdgeLength(g, points), 0.0, 0.0
-	for _, box := range boxes {
+	gap, area, widest := meanEdgeLength(run, g, points), 0.0, 0.0
+	for _, box := range kernel.Along(run, boxes) {
 		area, widest = area+(box.Width+gap)*(box.Height+gap), max(widest, box.Width)
 	}
 	order := Sequence(run, len(parts))
@@ -105,7 +105,7 @@ func byComponent(run *kernel.Run, g Graph, place func(Graph) []Point) []Point {
 	shelfWidth := max(widest, 1.2*math.Sqrt(area))
 	var corner Point
 	var shelfHeight float64
-	for _, i := range order {
+	for _, i := range kernel.Along(run, order) {
 		box := boxes[i]
 		if corner.X+box.Width > shelfWidth {
 			corner, shelfHeight = Point{0, corner.Y - shelfHeight - gap}, 0
@@ -116,17 +116,17 @@ func byComponent(run *kernel.Run, g Graph, place func(Graph) []Point) []Point {
 		}
 		corner.X, shelfHeight = corner.X+box.Width+gap, max(shelfHeight, box.Height)
 	}
-	center := Bounds(points).Center()
-	for i := range points {
+	center := Bounds(run, points).Center()
+	for i := range kernel.Along(run, points) {
 		points[i] = points[i].minus(center)
 	}
 	return points
 }
 
 // meanEdgeLength is 1 where edges have no length, so that it can always serve as a unit.
-func meanEdgeLength(g Graph, points []Point) float64 {
+func meanEdgeLength(run *kernel.Run, g Graph, points []Point) float64 {
 	total := 0.0
-	for _, edge := range g.Edges {
+	for _, edge := range kernel.Along(run, g.Edges) {
 		total += points[edge.From].minus(points[edge.To]).length()
 	}
 	if total == 0 {

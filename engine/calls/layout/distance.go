@@ -3,7 +3,6 @@ package layout
 import (
 	"container/heap"
 	"math"
-	"slices"
 
 	"github.com/graphistry/libgfql/engine/kernel"
 )
@@ -18,13 +17,13 @@ type ruler struct {
 }
 
 func newRuler(run *kernel.Run, g Graph) ruler {
-	uneven := slices.ContainsFunc(g.Edges, func(edge Edge) bool { return edge.Weight != g.Edges[0].Weight })
+	uneven := kernel.Any(run, g.Edges, func(edge Edge) bool { return edge.Weight != g.Edges[0].Weight })
 	return ruler{run: run, links: g.adjacency(run, Both), even: !uneven}
 }
 
 // measure fills distances, with infinity for the nodes that cannot be reached.
 func (r *ruler) measure(source uint32, distances []float32) {
-	for i := range distances {
+	for i := range kernel.Along(r.run, distances) {
 		distances[i] = float32(math.Inf(1))
 	}
 	distances[source] = 0
@@ -40,7 +39,7 @@ func (r *ruler) measure(source uint32, distances []float32) {
 		if at.distance > distances[at.node] {
 			continue
 		}
-		for _, to := range r.links.of(at.node) {
+		for _, to := range kernel.Along(r.run, r.links.of(at.node)) {
 			if distance := at.distance + float32(to.weight); distance < distances[to.node] {
 				distances[to.node] = distance
 				r.queue = push(r.run, r.queue, visit{to.node, distance})

@@ -37,7 +37,7 @@ func (f ForceAtlas) Place(run *kernel.Run, g Graph) []Point {
 		forces, previous = previous, forces
 		repulsion.each(points, func(node uint32, push Point) {
 			forces[node] = push.times(f.Scaling).plus(f.gravityAt(points[node])).times(mass(node)).
-				plus(f.pullOn(points[node], links.of(node), points))
+				plus(f.pullOn(run, points[node], links.of(node), points))
 		})
 		var swinging, traction float64
 		for node := range uint32(g.Nodes) {
@@ -83,8 +83,8 @@ func (f ForceAtlas) gravityAt(p Point) Point {
 	return p.times(-f.Gravity / p.length())
 }
 
-func (f ForceAtlas) pullOn(p Point, links []link, points []Point) (sum Point) {
-	for _, to := range links {
+func (f ForceAtlas) pullOn(run *kernel.Run, p Point, links []link, points []Point) (sum Point) {
+	for _, to := range kernel.Along(run, links) {
 		toward, strength := points[to.node].minus(p), to.weight
 		if f.LinLog && toward != (Point{}) {
 			distance := toward.length()

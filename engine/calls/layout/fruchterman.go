@@ -41,7 +41,7 @@ func (f Fruchterman) cool(run *kernel.Run, g Graph, points []Point) []Point {
 		left := 1 - float64(iteration)/float64(f.Iterations)
 		longest := f.Temperature * left * left
 		repulsion.each(points, func(node uint32, force Point) {
-			for _, to := range links.of(node) {
+			for _, to := range kernel.Along(run, links.of(node)) {
 				toward := points[to.node].minus(points[node])
 				force = force.plus(toward.times(to.weight * toward.length()))
 			}

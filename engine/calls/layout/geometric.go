@@ -82,7 +82,7 @@ func Random(run *kernel.Run, n int, reach float64, seed uint64) []Point {
 // shaken returns a copy of points moved very slightly, since no force can part two that coincide.
 func shaken(run *kernel.Run, points []Point, seed uint64) []Point {
 	moved := Random(run, len(points), 1e-6, seed)
-	for i, p := range points {
+	for i, p := range kernel.Along(run, points) {
 		moved[i] = moved[i].plus(p)
 	}
 	return moved

@@ -79,7 +79,7 @@ func (g Graph) adjacency(run *kernel.Run, direction Direction) adjacency {
 	// Counted two places up, so that filling leaves each start in its own place.
 	starts := kernel.Make[int](run, g.Nodes+2, what)
 	eachLink(func(from uint32, _ link) { starts[from+2]++ })
-	for i := 2; i < len(starts); i++ {
+	for i := range kernel.Between(run, 2, len(starts)) {
 		starts[i] += starts[i-1]
 	}
 	links := kernel.Make[link](run, starts[g.Nodes+1], what)
@@ -127,8 +127,8 @@ func (p Part) Where(run *kernel.Run, keep func(node uint32) bool) (kept Part) {
 }
 
 // Scatter copies the part's points to their places among those of the whole.
-func (p Part) Scatter(local, whole []Point) {
-	for i, node := range p.Members {
+func (p Part) Scatter(run *kernel.Run, local, whole []Point) {
+	for i, node := range kernel.Along(run, p.Members) {
 		whole[node] = local[i]
 	}
 }
@@ -136,7 +136,7 @@ func (p Part) Scatter(local, whole []Point) {
 // Gather returns the part's points from among those of the whole.
 func (p Part) Gather(run *kernel.Run, whole []Point) []Point {
 	local := kernel.Make[Point](run, p.Nodes, what)
-	for i, node := range p.Members {
+	for i, node := range kernel.Along(run, p.Members) {
 		local[i] = whole[node]
 	}
 	return local
@@ -148,7 +148,7 @@ func (g Graph) components(run *kernel.Run) []Part {
 	groups, count := kernel.Make[uint32](run, g.Nodes, what), 0
 	for node := range uint32(g.Nodes) {
 		if !search.reached(node) {
-			for _, member := range search.from(node) {
+			for _, member := range kernel.Along(run, search.from(node)) {
 				groups[member] = uint32(count)
 			}
 			count++
@@ -176,7 +176,7 @@ func (s *search) reached(node uint32) bool { return s.depths[node] >= 0 }
 // from returns the nodes that are first reached from these roots, nearest first.
 func (s *search) from(roots ...uint32) []uint32 {
 	first := len(s.order)
-	for _, root := range roots {
+	for _, root := range kernel.Along(s.run, roots) {
 		if !s.reached(root) {
 			s.depths[root], s.order = 0, append(s.order, root)
 		}
@@ -184,7 +184,7 @@ func (s *search) from(roots ...uint32) []uint32 {
 	for next := first; next < len(s.order); next++ {
 		s.run.PollAt(next)
 		node := s.order[next]
-		for _, to := range s.links.of(node) {
+		for _, to := range kernel.Along(s.run, s.links.of(node)) {
 			if !s.reached(to.node) {
 				s.depths[to.node], s.parents[to.node] = s.depths[node]+1, node
 				s.order = append(s.order, to.node)

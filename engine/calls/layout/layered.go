@@ -2,7 +2,6 @@ package layout
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/graphistry/libgfql/engine/kernel"
 )
@@ -32,8 +31,8 @@ func (l Layered) Place(run *kernel.Run, g Graph) []Point {
 			layers.impose(func(a, b uint32) int { return l.Order(part.Members[a], part.Members[b]) })
 		}
 		xs := layers.coordinates(l.Slack)
-		low, high := slices.Min(xs[:part.Nodes]), slices.Max(xs[:part.Nodes])
-		for i, node := range part.Members {
+		low, high := kernel.Least(run, xs[:part.Nodes]), kernel.Greatest(run, xs[:part.Nodes])
+		for i, node := range kernel.Along(run, part.Members) {
 			points[node] = Point{left + xs[i] - low, float64(l.Levels[node])}
 		}
 		left += high - low + 1
@@ -55,14 +54,14 @@ type layers struct {
 
 func newLayers(run *kernel.Run, part Part, levels []uint32) *layers {
 	level := kernel.Make[uint32](run, part.Nodes, what)
-	for i, node := range part.Members {
+	for i, node := range kernel.Along(run, part.Members) {
 		level[i] = levels[node]
 	}
-	top, bends := slices.Min(level), 0
-	for i := range level {
+	top, bends := kernel.Least(run, level), 0
+	for i := range kernel.Along(run, level) {
 		level[i] -= top
 	}
-	for _, edge := range part.Edges {
+	for _, edge := range kernel.Along(run, part.Edges) {
 		bends += max(0, int(max(level[edge.From], level[edge.To])-min(level[edge.From], level[edge.To]))-1)
 	}
 	const bendsWhat = "the bends of the edges that cross levels"
@@ -85,7 +84,7 @@ func newLayers(run *kernel.Run, part Part, levels []uint32) *layers {
 	whole := Graph{len(level), steps}
 	l := &layers{
 		run: run, firstBend: part.Nodes, whole: whole, level: level, position: kernel.Filled(run, len(level), uint32(kernel.None), what),
-		rows: kernel.Make[[]uint32](run, int(slices.Max(level))+1, what), up: whole.adjacency(run, In), down: whole.adjacency(run, Out),
+		rows: kernel.Make[[]uint32](run, int(kernel.Greatest(run, level))+1, what), up: whole.adjacency(run, In), down: whole.adjacency(run, Out),
 	}
 	l.fillRows()
 	return l
@@ -107,7 +106,7 @@ func (l *layers) fillRows() {
 	for depth := range l.rows {
 		for i, node := range l.rows[depth] {
 			l.run.PollAt(i)
-			for _, child := range l.down.of(node) {
+			for _, child := range kernel.Along(l.run, l.down.of(node)) {
 				enter(child.node)
 			}
 		}
@@ -120,7 +119,7 @@ func (l *layers) fillRows() {
 func (l *layers) untangle(sweeps int) {
 	const patience = 4
 	best, keys := kernel.Make[uint32](l.run, len(l.level), what), kernel.Make[float64](l.run, len(l.level), what)
-	copy(best, l.position)
+	kernel.Copy(l.run, best, l.position)
 	fewest := l.crossings()
 	descend := func() {
 		for sweep, stale := 0, 0; sweep < sweeps && fewest > 0 && stale < patience; sweep++ {
@@ -128,12 +127,12 @@ func (l *layers) untangle(sweeps int) {
 			stale++
 			if crossings := l.crossings(); crossings < fewest {
 				fewest, stale = crossings, 0
-				copy(best, l.position)
+				kernel.Copy(l.run, best, l.position)
 			}
 		}
 	}
 	if descend(); fewest > 0 && sweeps > 0 {
-		for i, node := range newSearch(l.run, l.whole.adjacency(l.run, Both)).from(l.rows[0][0]) {
+		for i, node := range kernel.Along(l.run, newSearch(l.run, l.whole.adjacency(l.run, Both)).from(l.rows[0][0])) {
 			keys[node] = float64(i)
 		}
 		for _, row := range l.rows {
@@ -142,7 +141,7 @@ func (l *layers) untangle(sweeps int) {
 		descend()
 	}
 	l.position = best
-	for node, position := range best {
+	for node, position := range kernel.Along(l.run, best) {
 		l.rows[l.level[node]][position] = uint32(node)
 	}
 }
@@ -158,7 +157,7 @@ func (l *layers) sweep(downwards bool, keys []float64) {
 			keys[node] = float64(i)
 			if neighbours := before.of(node); len(neighbours) > 0 {
 				sum := 0.0
-				for _, neighbour := range neighbours {
+				for _, neighbour := range kernel.Along(l.run, neighbours) {
 					sum += float64(l.position[neighbour.node])
 				}
 				keys[node] = sum / float64(len(neighbours))
@@ -170,7 +169,7 @@ func (l *layers) sweep(downwards bool, keys []float64) {
 
 func (l *layers) sortRow(row []uint32, keys []float64) {
 	Sort(l.run, row, func(a, b uint32) int { return cmp.Compare(keys[a], keys[b]) })
-	for i, node := range row {
+	for i, node := range kernel.Along(l.run, row) {
 		l.position[node] = uint32(i)
 	}
 }
@@ -181,13 +180,13 @@ func (l *layers) impose(order func(a, b uint32) int) {
 	for _, row := range l.rows {
 		l.run.Poll()
 		sorted := nodes[:0]
-		for _, node := range row {
+		for _, node := range kernel.Along(l.run, row) {
 			if !l.isBend(node) {
 				sorted = append(sorted, node)
 			}
 		}
 		Sort(l.run, sorted, order)
-		for i, node := range row {
+		for i, node := range kernel.Along(l.run, row) {
 			if !l.isBend(node) {
 				row[i], l.position[sorted[0]], sorted = sorted[0], uint32(i), sorted[1:]
 			}
@@ -206,12 +205,12 @@ func (l *layers) crossings() (count int) {
 		ended := make([]int, width+1)
 		for i, node := range row {
 			l.run.PollAt(i)
-			for _, to := range l.down.of(node) {
+			for _, to := range kernel.Along(l.run, l.down.of(node)) {
 				for at := width - 1 - int(l.position[to.node]); at > 0; at &= at - 1 {
 					count += ended[at]
 				}
 			}
-			for _, to := range l.down.of(node) {
+			for _, to := range kernel.Along(l.run, l.down.of(node)) {
 				for at := width - int(l.position[to.node]); at <= width; at += at & -at {
 					ended[at]++
 				}

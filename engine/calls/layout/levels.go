@@ -8,7 +8,7 @@ import "github.com/graphistry/libgfql/engine/kernel"
 func Levels(run *kernel.Run, g Graph, root uint32) (levels []uint32, cyclic bool) {
 	finished, fromRoot := finishingOrder(run, g, root)
 	rank := kernel.Make[int](run, g.Nodes, what)
-	for i, node := range finished {
+	for i, node := range kernel.Along(run, finished) {
 		rank[node] = i
 	}
 	for i, edge := range g.Edges {
@@ -19,7 +19,7 @@ func Levels(run *kernel.Run, g Graph, root uint32) (levels []uint32, cyclic bool
 	levels = kernel.Make[uint32](run, g.Nodes, what)
 	for i := g.Nodes - 1; i >= 0; i-- {
 		run.PollAt(i)
-		for _, to := range links.of(finished[i]) {
+		for _, to := range kernel.Along(run, links.of(finished[i])) {
 			if rank[to.node] < i {
 				levels[to.node] = max(levels[to.node], levels[finished[i]]+1)
 			}
@@ -28,7 +28,7 @@ func Levels(run *kernel.Run, g Graph, root uint32) (levels []uint32, cyclic bool
 	if root != kernel.None {
 		search := newSearch(run, links)
 		if component := search.from(root); len(component) > fromRoot {
-			for _, node := range component {
+			for _, node := range kernel.Along(run, component) {
 				levels[node] = uint32(search.depths[node])
 			}
 		}
@@ -41,7 +41,7 @@ func Levels(run *kernel.Run, g Graph, root uint32) (levels []uint32, cyclic bool
 func finishingOrder(run *kernel.Run, g Graph, root uint32) (finished []uint32, fromRoot int) {
 	out := g.adjacency(run, Out)
 	entered, seen := kernel.Make[bool](run, g.Nodes, what), kernel.Make[bool](run, g.Nodes, what)
-	for _, edge := range g.Edges {
+	for _, edge := range kernel.Along(run, g.Edges) {
 		entered[edge.To] = true
 	}
 	followed := kernel.Make[int](run, g.Nodes, what)
@@ -70,7 +70,7 @@ func finishingOrder(run *kernel.Run, g Graph, root uint32) (finished []uint32, f
 	}
 	fromRoot = len(finished)
 	for _, sourcesOnly := range []bool{true, false} {
-		for node := range uint32(g.Nodes) {
+		for node := range kernel.UpTo(run, uint32(g.Nodes)) {
 			if !sourcesOnly || !entered[node] {
 				explore(node)
 			}

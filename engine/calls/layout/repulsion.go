@@ -43,7 +43,7 @@ type repulsion struct {
 // newRepulsion is exact when theta is 0.
 func newRepulsion(run *kernel.Run, n int, theta float64, mass func(node uint32) float64) *repulsion {
 	bodies := kernel.Make[body](run, n, what)
-	for node := range uint32(n) {
+	for node := range kernel.UpTo(run, uint32(n)) {
 		bodies[node] = body{mass: mass(node), node: node}
 	}
 	return &repulsion{run: run, theta: theta, bodies: bodies}
@@ -90,7 +90,7 @@ func (r *repulsion) divide(lo, hi uint32, depth int) {
 	index := len(r.cells)
 	r.cells = push(r.run, r.cells, whole)
 	if len(bodies) > leafBodies {
-		middle := lo + partition(bodies, low.plus(size.times(0.5)), size.X >= size.Y)
+		middle := lo + partition(r.run, bodies, low.plus(size.times(0.5)), size.X >= size.Y)
 		if lo < middle && middle < hi && depth < deepestCell {
 			r.divide(lo, middle, depth+1)
 			r.divide(middle, hi, depth+1)
@@ -102,8 +102,8 @@ func (r *repulsion) divide(lo, hi uint32, depth int) {
 }
 
 // partition moves the bodies that lie before middle to the front, and counts them.
-func partition(bodies []body, middle Point, byX bool) (before uint32) {
-	for i := range bodies {
+func partition(run *kernel.Run, bodies []body, middle Point, byX bool) (before uint32) {
+	for i := range kernel.Along(run, bodies) {
 		if (byX && bodies[i].X < middle.X) || (!byX && bodies[i].Y < middle.Y) {
 			bodies[i], bodies[before] = bodies[before], bodies[i]
 			before++

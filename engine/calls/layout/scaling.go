@@ -25,7 +25,7 @@ func scale(run *kernel.Run, g Graph) []Point {
 	for i := range k {
 		row := distances[i*n:][:n]
 		ruler.measure(uint32(chosen[i]), row)
-		for node, distance := range row {
+		for node, distance := range kernel.Along(run, row) {
 			if nearest[node] = min(nearest[node], distance); nearest[node] > nearest[chosen[i+1]] {
 				chosen[i+1] = node
 			}

@@ -15,7 +15,7 @@ func Tidy(run *kernel.Run, g Graph, direction Direction, roots []uint32) []Point
 	forest := spanningForest(run, g, direction, roots)
 	top := uint32(g.Nodes)
 	branches := kernel.Make[Edge](run, g.Nodes, what)
-	for node, parent := range forest.parents {
+	for node, parent := range kernel.Along(run, forest.parents) {
 		branches[node] = Edge{From: min(parent, top), To: uint32(node)}
 	}
 	children := Graph{g.Nodes + 1, branches}.adjacency(run, Out)
@@ -28,7 +28,7 @@ func Tidy(run *kernel.Run, g Graph, direction Direction, roots []uint32) []Point
 			offsets[child.node] = joined.join(outlines[child.node])
 			mean += offsets[child.node] / float64(len(children.of(parent)))
 		}
-		for _, child := range children.of(parent) {
+		for _, child := range kernel.Along(run, children.of(parent)) {
 			offsets[child.node] -= mean
 		}
 		joined.shift -= mean
@@ -56,11 +56,11 @@ func spanningForest(run *kernel.Run, g Graph, direction Direction, roots []uint3
 	forest := newSearch(run, links)
 	forest.from(roots...)
 	entered := kernel.Make[bool](run, g.Nodes, what)
-	for _, to := range links.links {
+	for _, to := range kernel.Along(run, links.links) {
 		entered[to.node] = true
 	}
 	var sources []uint32
-	for node := range uint32(g.Nodes) {
+	for node := range kernel.UpTo(run, uint32(g.Nodes)) {
 		if !entered[node] {
 			sources = push(run, sources, node)
 		}
@@ -69,7 +69,7 @@ func spanningForest(run *kernel.Run, g Graph, direction Direction, roots []uint3
 	if len(forest.order) < g.Nodes {
 		hubs := Sequence(run, g.Nodes)
 		Sort(run, hubs, func(a, b uint32) int { return cmp.Compare(len(links.of(b)), len(links.of(a))) })
-		for _, hub := range hubs {
+		for _, hub := range kernel.Along(run, hubs) {
 			forest.from(hub)
 		}
 	}
@@ -110,9 +110,9 @@ func (o *outline) join(next outline) float64 {
 }
 
 // Radial bends a drawing by Tidy around its root, so that depth becomes distance from the origin.
-func Radial(points []Point) []Point {
-	box, n := Bounds(points), float64(len(points))
-	for i, p := range points {
+func Radial(run *kernel.Run, points []Point) []Point {
+	box, n := Bounds(run, points), float64(len(points))
+	for i, p := range kernel.Along(run, points) {
 		angle := 0.0
 		if box.Width > 0 {
 			angle = (p.X - box.X) / box.Width * 2 * math.Pi * (n - 1) / n

@@ -258,8 +258,9 @@ func (b *binder) comparison(column *frame.Column, op syntax.Op, constant value.V
 }
 
 func (b *binder) membership(column *frame.Column, list value.List) *columnTest {
-	if b.dialect != syntax.CypherDialect && slices.Contains(list, nil) {
-		list = slices.DeleteFunc(slices.Clone(list), func(item value.Value) bool { return item == nil })
+	isNull := func(item value.Value) bool { return item == nil }
+	if b.dialect != syntax.CypherDialect && kernel.Any(b.run, list, isNull) {
+		list = kernel.Delete(b.run, kernel.Append(b.run, kernel.Make[value.Value](b.run, len(list), constants)[:0], list), isNull)
 	}
 	if test := b.textTest(column, kernel.Whole, list...); test != nil {
 		return test
@@ -269,7 +270,7 @@ func (b *binder) membership(column *frame.Column, list value.List) *columnTest {
 		return nil
 	}
 	test.points, test.spans = true, kernel.Make[span](b.run, len(list), constants)[:0]
-	for _, item := range list {
+	for _, item := range kernel.Along(b.run, list) {
 		equal, ok := test.axis.locate(item, b.dialect)
 		if !ok {
 			return nil
@@ -286,7 +287,7 @@ func (b *binder) textTest(column *frame.Column, anchor kernel.Anchor, patterns .
 		return nil
 	}
 	test.anchor, test.points, test.texts = anchor, anchor == kernel.Whole, kernel.Make[string](b.run, len(patterns), constants)
-	for i, pattern := range patterns {
+	for i, pattern := range kernel.Along(b.run, patterns) {
 		var ok bool
 		if test.texts[i], ok = pattern.(string); !ok {
 			return nil

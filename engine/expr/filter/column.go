@@ -66,13 +66,13 @@ func (t *columnTest) hashConstants(run *kernel.Run) {
 		t.hashed = frame.Encode(run, frame.NewStrings(run, t.texts, nil))
 	case len(t.spans) > fewConstants:
 		keys := kernel.MakeRaw[uint64](run, len(t.spans), constants)
-		for i, point := range t.spans {
+		for i, point := range kernel.Along(run, t.spans) {
 			keys[i] = (point.low ^ t.axis.bias) & (t.axis.high - t.axis.low)
 		}
 		t.hashed = frame.Encode(run, frame.NewFixed(arrow.PrimitiveTypes.Uint64, keys, nil))
 		if t.axis.high-t.axis.low == math.MaxUint64 {
 			t.sieve = kernel.NewBloom(run, len(keys))
-			for _, key := range keys {
+			for _, key := range kernel.Along(run, keys) {
 				t.sieve.Add(int64(key))
 			}
 		}

@@ -99,7 +99,7 @@ func (t *evaluatedTest) passingCodes(run *kernel.Run, index *frame.Index) *passi
 		if run.Poll(); err != nil {
 			return &passingCodes{rows: -1}
 		}
-		return newPassingCodes(index, codes)
+		return newPassingCodes(run, index, codes)
 	})
 }
 

@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/graphistry/libgfql/engine/frame"
@@ -14,9 +15,9 @@ type passingCodes struct {
 	rows  int
 }
 
-func newPassingCodes(index *frame.Index, codes []uint32) *passingCodes {
+func newPassingCodes(run *kernel.Run, index *frame.Index, codes []uint32) *passingCodes {
 	passing := &passingCodes{codes: codes}
-	for _, code := range codes {
+	for _, code := range kernel.Along(run, codes) {
 		passing.rows += index.Frequency(code)
 	}
 	return passing
@@ -51,10 +52,10 @@ func (t *columnTest) index(run *kernel.Run, candidates int) *frame.Index {
 func (t *columnTest) passingCodes(run *kernel.Run, index *frame.Index) *passingCodes {
 	return t.passing.Get(run, func() *passingCodes {
 		if t.looksUp() {
-			return newPassingCodes(index, t.lookUp(run, index))
+			return newPassingCodes(run, index, t.lookUp(run, index))
 		}
 		marks := t.marks(run, index.Values)
-		return newPassingCodes(index, marks.AppendOnes(kernel.MakeRaw[uint32](run, marks.Count(), constants)[:0], 0))
+		return newPassingCodes(run, index, marks.AppendOnes(kernel.MakeRaw[uint32](run, marks.Count(), constants)[:0], 0))
 	})
 }
 
@@ -70,9 +71,13 @@ func (t *columnTest) lookUp(run *kernel.Run, index *frame.Index) []uint32 {
 			codes[i] = index.FindBits(t.spans[i].low ^ t.axis.bias)
 		}
 	}
-	codes = slices.DeleteFunc(codes, func(code uint32) bool { return code == kernel.None })
-	slices.Sort(codes)
-	return slices.Compact(codes)
+	codes = kernel.Delete(run, codes, func(code uint32) bool { return code == kernel.None })
+	kernel.Sort(run, codes, cmp.Compare)
+	last := uint32(kernel.None)
+	return kernel.Delete(run, codes, func(code uint32) (repeated bool) {
+		repeated, last = code == last, code
+		return repeated
+	})
 }
 
 // apply starts from whichever is fewer: the rows that pass, or the candidates.
@@ -100,7 +105,7 @@ func (p *passingCodes) apply(run *kernel.Run, index *frame.Index, within *kernel
 		})
 	}
 	marks := kernel.NewBitmap(index.Count())
-	for _, code := range p.codes {
+	for _, code := range kernel.Along(run, p.codes) {
 		marks.Set(code)
 	}
 	entries := entriesOf(run, marks, index.Count())
@@ -115,7 +120,7 @@ func uniteBitmaps(run *kernel.Run, index *frame.Index, codes []uint32, within *k
 	n := len(index.Rows)
 	if within != nil && candidates < n/256 {
 		passed := run.Set(n)
-		for row := range within.All() {
+		for row := range within.All(run) {
 			if slices.ContainsFunc(codes, func(code uint32) bool { return index.Bitmaps[code].Has(row) }) {
 				passed.Add(row)
 			}

@@ -133,13 +133,13 @@ func entriesOf(run *kernel.Run, marks kernel.Bitmap, n int) *passingEntries {
 	for entries.first < n && !marks.Has(uint32(entries.first)) {
 		entries.first++
 	}
-	for i := entries.first; i < entries.first+entries.count; i++ {
+	for i := range kernel.Between(run, entries.first, entries.first+entries.count) {
 		if !marks.Has(uint32(i)) {
 			entries.table = kernel.MakeRaw[uint8](run, n, "the values that pass a filter")
 			break
 		}
 	}
-	for i := range entries.table {
+	for i := range kernel.Along(run, entries.table) {
 		entries.table[i] = uint8(marks.Bit(uint32(i)))
 	}
 	return entries

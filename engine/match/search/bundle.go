@@ -49,7 +49,7 @@ func (f *form) bundle(link *formPart, alike map[int][]uint32) {
 	// Each piece is made in room enough for any outcome, and the gaps are closed afterwards.
 	grain := max(1, nodes/wantedParts)
 	starts := make([]int, (nodes+grain-1)/grain+1)
-	for node := range uint32(nodes) {
+	for node := range kernel.UpTo(f.run, uint32(nodes)) {
 		if anchors.Allows(node) {
 			starts[int(node)/grain+1] += min(b.arcs.degree(node), nodes)
 		}
@@ -66,22 +66,22 @@ func (f *form) bundle(link *formPart, alike map[int][]uint32) {
 		p := piece{all.nodes[starts[lo/grain]:][:0], all.weights[starts[lo/grain]:][:0]}
 		for node := uint32(lo); node < uint32(hi); node++ {
 			if f.run.Poll(); anchors.Allows(node) {
-				offsets[node+1] = b.add(&p, node, b.place[worker])
+				offsets[node+1] = b.add(f.run, &p, node, b.place[worker])
 			}
 		}
 	})
-	for node := range nodes {
+	for node := range kernel.UpTo(f.run, nodes) {
 		offsets[node+1] += offsets[node]
 	}
 	for lo := 0; lo < nodes; lo += grain {
 		f.run.Poll()
 		from, to := offsets[lo], offsets[min(lo+grain, nodes)]
-		copy(all.nodes[from:to], all.nodes[starts[lo/grain]:])
-		copy(all.weights[from:to], all.weights[starts[lo/grain]:])
+		kernel.Copy(f.run, all.nodes[from:to], all.nodes[starts[lo/grain]:])
+		kernel.Copy(f.run, all.weights[from:to], all.weights[starts[lo/grain]:])
 	}
 	count := int(offsets[nodes])
 	f.run.Charge(kernel.SizeOf[uint32](count), countMemory)
-	made := &bundles{&graph.Adjacency{Offsets: offsets, Nodes: all.nodes[:count], Edges: kernel.Sequence(0, count)}, all.weights[:count]}
+	made := &bundles{&graph.Adjacency{Offsets: offsets, Nodes: all.nodes[:count], Edges: kernel.Sequence(f.run, 0, count)}, all.weights[:count]}
 	if scope.Close(); b.alike != nil {
 		b.leaf.set, b.leaf.weights = nil, nil
 	}
@@ -95,11 +95,11 @@ type piece struct {
 }
 
 // add appends the bundles of a node, and returns how many they are.
-func (b *bundler) add(p *piece, node uint32, place []uint32) uint32 {
+func (b *bundler) add(run *kernel.Run, p *piece, node uint32, place []uint32) uint32 {
 	start := len(p.nodes)
 	for side, part := range b.arcs {
 		nodes, edges := part.Of(node)
-		for i, far := range nodes {
+		for i, far := range kernel.Along(run, nodes) {
 			if side == 1 && far == node || !b.leaf.set.Allows(far) || b.edges != nil && !b.edges.Has(edges[i]) {
 				continue
 			}

@@ -48,9 +48,9 @@ func (w *walker) newCounter(st *step, arcs lists) *counter {
 // forwardCounted passes on the rows that have any way to go on, weighted by how many.
 func (w *walker) forwardCounted(at int, block *Block, counts []int64) bool {
 	rows := rowsWhere(block.Len, func(row int) bool { return counts[row] > 0 })
-	counted := block.take(rows, w.lastUse, at)
+	counted := block.take(w.run, rows, w.lastUse, at)
 	if !w.shape.Wants.Distinct {
-		counted.Weights = kernel.Pick(counts, rows)
+		counted.Weights = kernel.Pick(w.run, counts, rows)
 	}
 	return w.forward(at, counted)
 }
@@ -83,7 +83,7 @@ func (c *counter) ways(node uint32, taken []uint32) int64 {
 
 func (c *counter) scan(node uint32, taken []uint32) (ways int64) {
 	c.run.Poll()
-	c.arcs.each(node, c.edges, func(far, edge uint32) bool {
+	c.arcs.each(c.run, node, c.edges, func(far, edge uint32) bool {
 		if c.nodes.Allows(far) && !slices.Contains(taken, edge) {
 			ways++
 		}

@@ -220,7 +220,7 @@ func (l lists) edgesBetween(found []uint32, near, far uint32) []uint32 {
 
 func (l lists) sortedArcs(run *kernel.Run, sorted []uint64, node uint32) []uint64 {
 	sorted = kernel.Grow(run, sorted, l.degree(node), "the edges of one node")
-	l.each(node, nil, func(far, edge uint32) bool {
+	l.each(run, node, nil, func(far, edge uint32) bool {
 		sorted = append(sorted, uint64(far)<<32|uint64(edge))
 		return true
 	})

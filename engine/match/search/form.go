@@ -212,9 +212,9 @@ func (f *form) list(part int, emit Emit) bool {
 			switch part := &f.parts[i]; {
 			case part.gone:
 			case part.bundles != nil:
-				weights = scaled(weights, part.bundles.weights, block.IDs[f.listedAs[i]])
+				weights = scaled(f.run, weights, part.bundles.weights, block.IDs[f.listedAs[i]])
 			case part.weights != nil:
-				weights = scaled(weights, part.weights, block.IDs[f.listedAs[i]])
+				weights = scaled(f.run, weights, part.weights, block.IDs[f.listedAs[i]])
 			}
 		}
 		if weights == nil {
@@ -232,6 +232,7 @@ func (f *form) list(part int, emit Emit) bool {
 // listWeighted is list for one node. It leaves out those whose weight is zero, in the same pass.
 func (f *form) listWeighted(weights []int64, part int, emit Emit) bool {
 	for lo, end := part*scanGrain, min((part+1)*scanGrain, len(weights)); lo < end; lo += BlockRows {
+		f.run.Poll()
 		all := weights[lo:min(lo+BlockRows, end)]
 		ids, kept, count := make([]uint32, len(all)), make([]int64, len(all)), 0
 		for i, weight := range all {
@@ -246,9 +247,9 @@ func (f *form) listWeighted(weights []int64, part int, emit Emit) bool {
 }
 
 // scaled multiplies weights (nil for ones) by the chosen factors.
-func scaled(weights, factors []int64, chosen []uint32) []int64 {
+func scaled(run *kernel.Run, weights, factors []int64, chosen []uint32) []int64 {
 	if weights == nil {
-		return kernel.Pick(factors, chosen)
+		return kernel.Pick(run, factors, chosen)
 	}
 	for row, id := range chosen {
 		weights[row] = multiply(weights[row], factors[id])

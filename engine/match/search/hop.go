@@ -22,10 +22,10 @@ func (l lists) degree(node uint32) int {
 }
 
 // each visits the arcs that leave a node by edges in a set, until visit returns false.
-func (l lists) each(node uint32, allowed *kernel.Set, visit func(far, edge uint32) bool) bool {
+func (l lists) each(run *kernel.Run, node uint32, allowed *kernel.Set, visit func(far, edge uint32) bool) bool {
 	for side, part := range l {
 		nodes, edges := part.Of(node)
-		for i, far := range nodes {
+		for i, far := range kernel.Along(run, nodes) {
 			if (side == 0 || far != node) && (allowed == nil || allowed.Has(edges[i])) && !visit(far, edges[i]) {
 				return false
 			}

@@ -45,7 +45,7 @@ func (t *tally) mergers(links []int) (mergers []merger, ok bool) {
 	extend = func(m merger) bool {
 		t.run.Poll()
 		next := len(m.with)
-		merged := slices.ContainsFunc(kernel.Sequence(0, next), func(i uint32) bool { return m.with[i] != links[i] })
+		merged := slices.ContainsFunc(kernel.Sequence(t.run, 0, next), func(i uint32) bool { return m.with[i] != links[i] })
 		if merged && t.isImpossible(links[:next], &m) {
 			return true
 		}

@@ -165,7 +165,7 @@ func (s *Search) Part(part int, emit Emit) bool {
 	if set := allowed.all(); set != nil {
 		return start(set.AppendRange(make([]uint32, 0, set.CountRange(lo, hi)), lo, hi))
 	}
-	return start(kernel.Sequence(lo, hi))
+	return start(kernel.Sequence(s.run, lo, hi))
 }
 
 // Extend emits the matches that agree with each row of a block, in the order of those rows, and
@@ -174,12 +174,12 @@ func (s *Search) Part(part int, emit Emit) bool {
 func (s *Search) Extend(block *Block, emit Emit) bool {
 	w := s.newWalker(emit)
 	defer w.close()
-	block.Origins = kernel.Sequence(0, block.Len)
+	block.Origins = kernel.Sequence(s.run, 0, block.Len)
 	if s.shape.Wants.First {
 		if node, witnesses := s.witnessesFor(block); witnesses != nil {
 			ids := block.IDs[node]
 			rows := rowsWhere(block.Len, func(row int) bool { return ids[row] != kernel.None && witnesses.Has(ids[row]) })
-			return len(rows) == 0 || emit(block.take(rows, s.lastUse, len(s.steps)-1))
+			return len(rows) == 0 || emit(block.take(s.run, rows, s.lastUse, len(s.steps)-1))
 		}
 		w.settled = make([]bool, block.Len)
 	}

@@ -130,14 +130,14 @@ func (b *Block) SetTrails(element int, trails [][]uint32) {
 }
 
 // take returns the given rows, with the elements whose last use comes after a step.
-func (b *Block) take(rows []uint32, lastUse []int, step int) *Block {
+func (b *Block) take(run *kernel.Run, rows []uint32, lastUse []int, step int) *Block {
 	taken := &Block{Len: len(rows), IDs: make([][]uint32, len(b.IDs)), Input: b.Input}
-	taken.Origins, taken.Weights = kernel.Pick(b.Origins, rows), kernel.Pick(b.Weights, rows)
+	taken.Origins, taken.Weights = kernel.Pick(run, b.Origins, rows), kernel.Pick(run, b.Weights, rows)
 	for element, ids := range b.IDs {
 		if lastUse[element] > step {
-			taken.IDs[element] = kernel.Pick(ids, rows)
+			taken.IDs[element] = kernel.Pick(run, ids, rows)
 			if b.Trails != nil && b.Trails[element] != nil {
-				taken.SetTrails(element, kernel.Pick(b.Trails[element], rows))
+				taken.SetTrails(element, kernel.Pick(run, b.Trails[element], rows))
 			}
 		}
 	}

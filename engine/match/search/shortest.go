@@ -102,7 +102,7 @@ func (p *pathfinder) spread(f *front) bool {
 		for _, part := range arcs {
 			nodes, edges := part.Of(node)
 			f.queue = kernel.Grow(p.scratch, f.queue, len(nodes), shortestMemory)
-			for i, far := range nodes {
+			for i, far := range kernel.Along(p.run, nodes) {
 				if f.seen.Has(far) || !p.open.Allows(far) || choosy && !p.mayTake(edges[i]) {
 					continue
 				}
@@ -137,7 +137,7 @@ func (p *pathfinder) meet(from, to uint32, most int) (distance int, met []uint32
 		if !p.spread(near) {
 			break
 		}
-		for _, node := range near.queue[near.frontier:] {
+		for _, node := range kernel.Along(p.run, near.queue[near.frontier:]) {
 			if far.seen.Has(node) {
 				met = append(met, node)
 			}
@@ -160,7 +160,7 @@ func (p *pathfinder) bridge(nodes []uint32, level, distance int) {
 		var before []uint32
 		for _, node := range nodes {
 			p.run.Poll()
-			arcs.each(node, nil, func(far, edge uint32) bool {
+			arcs.each(p.run, node, nil, func(far, edge uint32) bool {
 				if p.ahead.isAt(far, level-1) && !p.behind.seen.Has(far) && p.mayTake(edge) {
 					p.behind.seen.Add(far)
 					p.behind.depth[far], before = uint32(distance-level+1), append(before, far)
@@ -225,7 +225,7 @@ func (p *pathfinder) finishTrails(row int, from, to uint32, most int) bool {
 func (p *pathfinder) around(row int, node uint32) bool {
 	var firsts [][2]uint32
 	shortest, anyOne := p.most, !p.every && !p.wantsEdges()
-	p.ahead.hop.everywhere().each(node, nil, func(far, edge uint32) bool {
+	p.ahead.hop.everywhere().each(p.run, node, nil, func(far, edge uint32) bool {
 		if !p.open.Allows(far) || !p.mayTake(edge) {
 			return true
 		}

@@ -122,7 +122,7 @@ func (t *tally) correct(links []int, m merger, inCore []bool) {
 		term.list(part, func(block *Block) bool {
 			cols, numbers := t.keyOf(term, block), make([]uint32, block.Len)
 			if len(cols) == 0 {
-				block.Weights, numbers = []int64{sumOf(block.Weights)}, numbers[:1]
+				block.Weights, numbers = []int64{sumOf(t.run, block.Weights)}, numbers[:1]
 			}
 			mutex.Lock()
 			defer mutex.Unlock()
@@ -142,7 +142,7 @@ func (t *tally) keyOf(f *form, block *Block) [][]uint32 {
 	cols := make([][]uint32, len(t.core))
 	for i, element := range t.core {
 		if cols[i] = block.IDs[f.listedAs[f.image[element]]]; t.alike[element] != nil && f != t.main {
-			cols[i] = kernel.Pick(t.alike[element], cols[i])
+			cols[i] = kernel.Pick(f.run, t.alike[element], cols[i])
 		}
 	}
 	return cols
@@ -165,7 +165,7 @@ func (t *tally) part(part int, emit Emit) bool {
 			}
 		}
 		if slices.Contains(block.Weights, 0) {
-			block = block.take(rowsWhere(block.Len, func(row int) bool { return block.Weights[row] != 0 }), t.lastUse, -1)
+			block = block.take(t.run, rowsWhere(block.Len, func(row int) bool { return block.Weights[row] != 0 }), t.lastUse, -1)
 		}
 		return emit(block)
 	})

@@ -64,11 +64,11 @@ func (t *trailBuffer) flush() bool {
 	if !st.farBound && len(rows) > 0 {
 		if allowed := t.allowed[st.far].among(t.scope, nodes); allowed != nil {
 			kept := rowsWhere(len(rows), func(i int) bool { return allowed.Has(nodes[i]) })
-			rows, nodes, trails = kernel.Pick(rows, kept), kernel.Pick(nodes, kept), kernel.Pick(trails, kept)
+			rows, nodes, trails = kernel.Pick(t.run, rows, kept), kernel.Pick(t.run, nodes, kept), kernel.Pick(t.run, trails, kept)
 			t.scope.Recycle(allowed)
 		}
 	}
-	extended := t.block.take(rows, t.lastUse, t.at)
+	extended := t.block.take(t.run, rows, t.lastUse, t.at)
 	if extended.IDs[st.far] = nodes; trails != nil {
 		extended.SetTrails(st.element, trails)
 	}

@@ -90,7 +90,7 @@ func (w *walker) keep(at int, block *Block, rows []uint32) *Block {
 	if len(rows) == block.Len {
 		return block
 	}
-	return block.take(rows, w.lastUse, at)
+	return block.take(w.run, rows, w.lastUse, at)
 }
 
 // testEarly tests partial matches. One of them may make the test fail, as by dividing by zero, and
@@ -154,7 +154,7 @@ func (w *walker) check(at int, block *Block) bool {
 	}
 	ids := block.IDs[element]
 	rows := rowsWhere(block.Len, func(row int) bool { return ids[row] != kernel.None })
-	if allowed := w.allowed[element].among(w.scope, kernel.Pick(ids, rows)); allowed != nil {
+	if allowed := w.allowed[element].among(w.scope, kernel.Pick(w.run, ids, rows)); allowed != nil {
 		rows = slices.DeleteFunc(rows, func(row uint32) bool { return !allowed.Has(ids[row]) })
 		w.scope.Recycle(allowed)
 	}
@@ -177,7 +177,7 @@ func (w *walker) pair(at int, block *Block) bool {
 	}
 	var rows, ids []uint32
 	flush := func() bool {
-		paired := block.take(rows, w.lastUse, at)
+		paired := block.take(w.run, rows, w.lastUse, at)
 		paired.IDs[st.element] = ids
 		rows, ids = rows[:0], nil
 		return w.forward(at, paired)
@@ -276,7 +276,7 @@ func (w *walker) flushArcs(at int, block *Block, b *arcBuffer) bool {
 		w.run.Poll()
 		return true
 	}
-	extended := block.take(b.rows[:b.count], w.lastUse, at)
+	extended := block.take(w.run, b.rows[:b.count], w.lastUse, at)
 	bind := func(element int, column *[BlockRows]uint32) {
 		if w.lastUse[element] > at && extended.IDs[element] == nil {
 			extended.IDs[element] = slices.Clone(column[:b.count])

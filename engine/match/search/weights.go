@@ -33,9 +33,9 @@ func multiply(a, b int64) int64 {
 }
 
 // sumOf adds counts.
-func sumOf(counts []int64) int64 {
+func sumOf(run *kernel.Run, counts []int64) int64 {
 	var sum, signs int64
-	for _, count := range counts {
+	for _, count := range kernel.Along(run, counts) {
 		sum += count
 		signs |= sum
 	}
@@ -57,7 +57,7 @@ func (p *formPart) weight(node uint32) int64 {
 func (f *form) total(part *formPart) int64 {
 	switch {
 	case part.weights != nil:
-		return sumOf(part.weights)
+		return sumOf(f.run, part.weights)
 	case part.set != nil:
 		return int64(part.set.Count())
 	}
@@ -66,7 +66,7 @@ func (f *form) total(part *formPart) int64 {
 
 func (f *form) zeroWeights() []int64 {
 	weights := kernel.Scratch[int64](f.run, f.topology.NodeCount(f.run), countMemory)
-	clear(weights)
+	kernel.Clear(f.run, weights)
 	return weights
 }
 

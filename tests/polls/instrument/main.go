@@ -72,17 +72,15 @@ func (o *overlay) instrument(path string) string {
 	file, err := parser.ParseFile(files, path, source, parser.SkipObjectResolution)
 	check(err)
 	var insertions []insertion
+	var function string
 	site := func(at token.Pos, kind string) int {
-		o.sites = append(o.sites, fmt.Sprintf("%s:%d %s", path, files.Position(at).Line, kind))
+		o.sites = append(o.sites, fmt.Sprintf("%s:%d %s in %s", path, files.Position(at).Line, kind, function))
 		return len(o.sites) - 1
 	}
 	enter := func(body *ast.BlockStmt, call string) {
 		insertions = append(insertions, insertion{body.Lbrace + 1, "counters." + call + ";"})
 	}
 	loop := func(body *ast.BlockStmt) { enter(body, fmt.Sprintf("Turn(%d)", site(body.Pos(), "loop"))) }
-	bulk := func(e ast.Expr, kind string) {
-		insertions = append(insertions, insertion{e.Pos(), fmt.Sprintf("counters.Bulk(%d, ", site(e.Pos(), kind))}, insertion{e.End(), ")"})
-	}
 	ast.Inspect(file, func(node ast.Node) bool {
 		switch node := node.(type) {
 		case *ast.ForStmt:
@@ -90,13 +88,14 @@ func (o *overlay) instrument(path string) string {
 		case *ast.RangeStmt:
 			loop(node.Body)
 		case *ast.FuncDecl:
-			if path == "engine/kernel/run.go" && node.Name.Name == "Poll" || path == "capi/main.go" && node.Name.Name == "guard" {
+			if function = node.Name.Name; path == "engine/kernel/run.go" && function == "Poll" || path == "capi/main.go" && function == "guard" {
 				enter(node.Body, "Polled()")
 			}
 		case *ast.CallExpr:
 			name := string(source[node.Fun.Pos()-file.FileStart : node.Fun.End()-file.FileStart])
-			if operand := bulkOperand(name, node); operand != nil {
-				bulk(operand, name)
+			if e := bulkOperand(name, node); e != nil {
+				opening := fmt.Sprintf("counters.Bulk(%d, ", site(node.Pos(), name))
+				insertions = append(insertions, insertion{e.Pos(), opening}, insertion{e.End(), ")"})
 			}
 		}
 		return true
@@ -116,15 +115,15 @@ func (o *overlay) instrument(path string) string {
 	return strings.Replace(text.String()+string(source[written:]), "const MorselRows = 16 *", "const MorselRows = 1 *", 1)
 }
 
-// bulkOperand returns what a call of the standard library goes through from end to end, or nil.
+// bulkOperand returns what tells how many items a call of the standard library goes through, or nil.
 func bulkOperand(name string, call *ast.CallExpr) ast.Expr {
 	lazy := []string{"Clip", "Backward", "Values", "All", "Chunk", "BinarySearch", "BinarySearchFunc"}
 	switch function, inSlices := strings.CutPrefix(name, "slices."); {
-	case name == "slices.Concat":
+	case name == "copy", name == "make", name == "slices.Concat":
 		return call
 	case name == "clear", inSlices && !slices.Contains(lazy, function):
 		return call.Args[0]
-	case name == "copy", name == "append" && call.Ellipsis.IsValid():
+	case name == "append" && call.Ellipsis.IsValid():
 		return call.Args[1]
 	}
 	return nil
