@@ -16,7 +16,7 @@ func (c compiler) align(pos diag.Pos, left, right *node) (*node, *node) {
 	}
 	switch both := kindsOf(left.kind, right.kind); {
 	case right.constant:
-		literal, kind := comparand(pos, left, right.value)
+		literal, kind := comparand(c.run, pos, left, right.value)
 		return c.cast(left, kind), constantNode(right.pos, literal)
 	case alike(left.kind, right.kind):
 		return left, right
@@ -40,9 +40,9 @@ func mismatch(pos diag.Pos, left, right *node) error {
 }
 
 // comparand reads a constant as a chain compares it with operand, and returns the kind to cast operand to.
-func comparand(pos diag.Pos, operand *node, literal value.Value) (value.Value, value.Kind) {
-	if text, ok := literal.(string); ok {
-		literal = (&evaluation{pos: pos}).must(readAs(operand.kind, text))
+func comparand(run *kernel.Run, pos diag.Pos, operand *node, literal value.Value) (value.Value, value.Kind) {
+	if text, ok := literal.(string); ok && operand.kind != value.StringKind {
+		literal = (&evaluation{run: run, pos: pos}).parsed(text, func(text string) (value.Value, error) { return readAs(operand.kind, text) })
 	}
 	switch kind := value.KindOf(literal); {
 	case alike(operand.kind, kind) || value.IsNaN(literal) || kind == value.LocalTimeKind && operand.kind == value.TimeKind:

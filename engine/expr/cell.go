@@ -273,7 +273,7 @@ func listReader(run *kernel.Run, array *frame.Array, item cellReader) cellReader
 	return func(row int) value.Value {
 		lo, hi := array.Items(row)
 		run.Admit(int64(hi-lo)*value.BoxBytes, whatGrows)
-		items := make(value.List, hi-lo)
+		items := value.List(kernel.Allocate[value.Value](run, hi-lo))
 		for i := range items {
 			run.PollAt(i)
 			items[i] = item(lo + i)
@@ -282,7 +282,7 @@ func listReader(run *kernel.Run, array *frame.Array, item cellReader) cellReader
 			return items
 		}
 		keys := make([]string, len(items))
-		for i, entry := range items {
+		for i, entry := range kernel.Along(run, items) {
 			if entry, ok := entry.(value.Map); ok {
 				keys[i], _ = entry.Values[0].(string)
 				items[i] = entry.Values[1]

@@ -26,7 +26,7 @@ func temporalFunctions(define definer) {
 	define.scalar("duration", takes(value.DurationKind, texts|mappings|durations), func(ev *evaluation, args []value.Value) value.Value {
 		switch from := args[0].(type) {
 		case string:
-			return ev.must(value.ParseDuration(from))
+			return ev.parsed(from, func(text string) (value.Value, error) { return value.ParseDuration(text) })
 		case value.Map:
 			return ev.must(temporal.BuildDuration(from))
 		}
@@ -55,7 +55,7 @@ func instantFunctions(define definer, name string, kind value.Kind) {
 		}
 		switch from := args[0].(type) {
 		case string:
-			return ev.must(temporal.Parse(kind, from))
+			return ev.parsed(from, func(text string) (value.Value, error) { return temporal.Parse(kind, text) })
 		case value.Map:
 			return ev.must(temporal.Build(kind, from, now))
 		}

@@ -23,7 +23,7 @@ func (ev *evaluation) list(v value.Value, what string) (value.List, bool) {
 // newList returns an empty list with room for n items.
 func (ev *evaluation) newList(n int, what string) value.List {
 	ev.run.Admit(min(int64(n), math.MaxInt64/value.BoxBytes)*value.BoxBytes, what)
-	return make(value.List, 0, n)
+	return kernel.Allocate[value.Value](ev.run, n)[:0]
 }
 
 func (c compiler) listOf(e *syntax.ListOf) *node {
@@ -148,14 +148,14 @@ func rangeOf(ev *evaluation, args []value.Value) value.Value {
 
 func reverse(ev *evaluation, args []value.Value) value.Value {
 	if text, ok := args[0].(string); ok {
-		ev.run.Admit(2*int64(len(text)), whatText)
-		reversed := make([]byte, len(text))
+		ev.run.Admit(int64(len(text)), whatText)
+		reversed := kernel.Allocate[byte](ev.run, len(text))
 		for at := 0; at < len(text); {
 			ev.run.PollAt(at >> 2)
 			_, size := utf8.DecodeRuneInString(text[at:])
 			at += copy(reversed[len(text)-at-size:], text[at:at+size])
 		}
-		return string(reversed)
+		return asText(reversed)
 	}
 	items := args[0].(value.List)
 	list := ev.newList(len(items), whatGrows)[:len(items)]

@@ -21,11 +21,17 @@ func conversionFunctions(define definer) {
 }
 
 // conversion defines a function that refuses other kinds than accepted, one that makes them null,
-// and one that does so for each item of a list. convert returns null for a value that it cannot read.
-func conversion(define definer, name string, result value.Kind, accepted Kinds, convert func(value.Value) value.Value) {
-	orNull := func(v value.Value) value.Value {
+// and one that does so for each item of a list. read returns null for a value that it cannot read.
+func conversion(define definer, name string, result value.Kind, accepted Kinds, read func(value.Value) value.Value) {
+	convert := func(run *kernel.Run, v value.Value) value.Value {
+		if text, ok := v.(string); ok && len(text) > textPiece && result != value.StringKind {
+			return onText(run, text, func(text string) value.Value { return read(text) })
+		}
+		return read(v)
+	}
+	orNull := func(run *kernel.Run, v value.Value) value.Value {
 		if accepted.has(value.KindOf(v)) {
-			return convert(v)
+			return convert(run, v)
 		}
 		return nil
 	}
@@ -41,18 +47,18 @@ func conversion(define definer, name string, result value.Kind, accepted Kinds, 
 		return nil
 	}
 	define.vector(name, takes(result, accepted), typed, func(ev *evaluation, args []value.Value) value.Value {
-		converted := convert(args[0])
+		converted := convert(ev.run, args[0])
 		if nearest, ok := value.AsFloat(args[0]); ok && converted == nil && !math.IsNaN(nearest) && !math.IsInf(nearest, 0) {
 			ev.fail(diag.Arithmetic, "%s overflows a 64-bit integer", value.Describe(args[0]))
 		}
 		return converted
 	})
-	define.scalar(name+"ornull", takes(result, anything), func(_ *evaluation, args []value.Value) value.Value { return orNull(args[0]) })
+	define.scalar(name+"ornull", takes(result, anything), func(ev *evaluation, args []value.Value) value.Value { return orNull(ev.run, args[0]) })
 	define.scalar(name+"list", takes(value.ListKind, lists), func(ev *evaluation, args []value.Value) value.Value {
 		converted := ev.newList(len(args[0].(value.List)), whatGrows)
 		for i, item := range args[0].(value.List) {
 			ev.run.PollAt(i)
-			converted = append(converted, orNull(item))
+			converted = append(converted, orNull(ev.run, item))
 		}
 		return converted
 	})

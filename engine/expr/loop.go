@@ -78,7 +78,7 @@ func (c compiler) comprehension(e *syntax.Comprehension) *node {
 			yielded := ev.eval(yield, passed).Values(ev.run)
 			for i, item := range yielded {
 				owner := items.picked[picked[i]]
-				results[owner] = append(results[owner], item)
+				results[owner] = append(kernel.Room(ev.run, results[owner], 1), item)
 			}
 			return value.Size(ev.run, value.List(yielded))
 		})

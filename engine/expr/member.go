@@ -175,7 +175,7 @@ func (c compiler) chainMembership(pos diag.Pos, operand *node, list value.List) 
 	c.run.Charge(3*value.BoxBytes*int64(len(list)), "the list of an is_in")
 	for i, item := range list {
 		c.run.PollAt(i)
-		literal, kind := comparand(pos, operand, item)
+		literal, kind := comparand(c.run, pos, operand, item)
 		byKind[kind] = append(byKind[kind], plain(literal))
 	}
 	var result *node

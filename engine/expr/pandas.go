@@ -5,7 +5,6 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -106,9 +105,10 @@ func strMethods(define definer) {
 	})
 	define.scalar("str.zfill", takes(value.StringKind, texts, integers), func(ev *evaluation, args []value.Value) value.Value {
 		text := args[0].(string)
-		sign, zeros := min(1, len(text)-len(strings.TrimLeft(text, "+-"))), max(0, saturated(args[1]))-ev.countCharacters(text)
-		ev.run.Admit(int64(max(0, zeros)), whatText)
-		return ev.joinTexts(ev.joinTexts(text[:sign], strings.Repeat("0", max(0, zeros))), text[sign:])
+		sign := int(kernel.BitOf(strings.HasPrefix(text, "+") || strings.HasPrefix(text, "-")))
+		zeros := temporary[byte](ev.run, max(0, max(0, saturated(args[1]))-ev.countCharacters(text)))
+		kernel.Fill(ev.run, zeros, '0')
+		return ev.joinTexts(ev.joinTexts(text[:sign], asText(zeros)), text[sign:])
 	})
 	define.special("str.count", takes(value.IntKind, texts, texts), countMatches)
 	define.ofTrimmed("str.strip", "str.lstrip", "str.rstrip")
@@ -121,9 +121,10 @@ func strMethods(define definer) {
 	}
 	ofTwo("str.removeprefix", value.StringKind, func(text, part string) value.Value { return strings.TrimPrefix(text, part) })
 	ofTwo("str.removesuffix", value.StringKind, func(text, part string) value.Value { return strings.TrimSuffix(text, part) })
-	ofTwo("str.find", value.IntKind, func(text, part string) value.Value {
-		if before, _, found := strings.Cut(text, part); found {
-			return int64(utf8.RuneCountInString(before))
+	define.scalar("str.find", takes(value.IntKind, texts, texts), func(ev *evaluation, args []value.Value) value.Value {
+		text := args[0].(string)
+		if at := findText(ev.run, text, args[1].(string)); at >= 0 {
+			return int64(ev.countCharacters(text[:at]))
 		}
 		return int64(-1)
 	})
@@ -132,7 +133,7 @@ func strMethods(define definer) {
 			return split(ev, args)
 		}
 		ev.run.Admit(value.BoxBytes*int64(len(args[0].(string))), "the list that split makes")
-		return listOfTexts(strings.FieldsFunc(args[0].(string), isSpace))
+		return onText(ev.run, args[0].(string), func(text string) value.Value { return listOfTexts(strings.FieldsFunc(text, isSpace)) })
 	})
 	define.scalar("str.get", takes(value.AnyKind, texts|lists, integers), func(ev *evaluation, args []value.Value) value.Value {
 		length, at := sizeOf(ev, args).(int64), int64(saturated(args[1]))
@@ -179,7 +180,7 @@ func floorTime(ev *evaluation, args []value.Value) value.Value {
 	if strings.TrimLeft(spelling, "0123456789") == spelling {
 		spelling = "1" + spelling
 	}
-	length := plain(ev.must(value.ParseTimedelta(spelling))).(value.Duration)
+	length := plain(ev.parsed(spelling, func(text string) (value.Value, error) { return value.ParseTimedelta(text) })).(value.Duration)
 	step, exact := joinTicks(length.Seconds, length.Nanos, arrow.Nanosecond)
 	if !exact || length.Months != 0 || step <= 0 || value.NanosPerDay%step != 0 {
 		ev.fail(diag.FunctionArgument, "dt.floor needs a length that divides a day, such as 'D', 'h' or '15min'")

@@ -34,7 +34,7 @@ func (c compiler) predicate(e *syntax.Predicate) *node {
 		return c.textPredicate(e, c.expect(operand, what, texts), c.patterns(e))
 	}
 	if check := textCheck(e.Kind); check != nil {
-		return c.textPredicate(e, c.expect(operand, what, texts), func(_ *kernel.Run, text string) bool { return check(text) })
+		return c.textPredicate(e, c.expect(operand, what, texts), func(run *kernel.Run, text string) bool { return onText(run, text, check) })
 	}
 	check := dateCheck(e.Kind)
 	if check == nil {
@@ -98,7 +98,7 @@ func (c compiler) patterns(e *syntax.Predicate) textMatcher {
 }
 
 func newMatcher(run *kernel.Run, pattern string, isRegex bool, flags regex.Flags, anchor kernel.Anchor) (textMatcher, error) {
-	plain := literalMatcher(pattern, flags&regex.IgnoreCase != 0, anchor)
+	plain := literalMatcher(run, pattern, flags&regex.IgnoreCase != 0, anchor)
 	if !isRegex || flags == 0 && !regex.HasSyntax(pattern) {
 		return plain, nil
 	}
@@ -118,7 +118,7 @@ func newMatcher(run *kernel.Run, pattern string, isRegex bool, flags regex.Flags
 	}, nil
 }
 
-func literalMatcher(pattern string, ignoreCase bool, anchor kernel.Anchor) textMatcher {
+func literalMatcher(run *kernel.Run, pattern string, ignoreCase bool, anchor kernel.Anchor) textMatcher {
 	test := strings.Contains
 	switch anchor {
 	case kernel.AtStart:
@@ -128,11 +128,15 @@ func literalMatcher(pattern string, ignoreCase bool, anchor kernel.Anchor) textM
 	case kernel.Whole:
 		test = func(text, pattern string) bool { return text == pattern }
 	}
-	if !ignoreCase {
-		return func(_ *kernel.Run, text string) bool { return test(text, pattern) }
+	switch {
+	case ignoreCase:
+		pattern = strings.Clone(onText(run, pattern, fold)) // what is done aside may outlast the host's text
+		folded := func(text string) bool { return test(fold(text), pattern) }
+		return func(run *kernel.Run, text string) bool { return onText(run, text, folded) }
+	case anchor == kernel.Anywhere:
+		return func(run *kernel.Run, text string) bool { return findText(run, text, pattern) >= 0 }
 	}
-	pattern = fold(pattern)
-	return func(_ *kernel.Run, text string) bool { return test(fold(text), pattern) }
+	return func(_ *kernel.Run, text string) bool { return test(text, pattern) }
 }
 
 // regexMatch compiles Cypher's =~, which must match the whole text.
@@ -215,7 +219,7 @@ func (c compiler) listContains(e *syntax.Predicate, operand *node) *node {
 	c.run.Charge(3*value.BoxBytes*int64(len(e.Args)), "the list of a predicate")
 	for i, arg := range e.Args {
 		c.run.PollAt(i)
-		literal, kind := comparand(e.Pos(), item, arg)
+		literal, kind := comparand(c.run, e.Pos(), item, arg)
 		wanted[kind] = append(wanted[kind], plain(literal))
 	}
 	needsAll := e.Kind == "ContainsAll"

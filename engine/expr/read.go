@@ -42,7 +42,7 @@ func (v *Vector) Values(run *kernel.Run) []value.Value {
 	}
 	bytes := int64(v.n) * value.BoxBytes
 	run.Admit(bytes, whatGrows)
-	values, at := make([]value.Value, v.n), v.Reader(run)
+	values, at := kernel.Allocate[value.Value](run, v.n), v.Reader(run)
 	unbounded := v.form == columnForm && (v.kind == value.ListKind || v.kind == value.MapKind || v.kind == value.AnyKind)
 	for i := range values {
 		run.PollAt(i)

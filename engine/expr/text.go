@@ -118,12 +118,14 @@ func split(ev *evaluation, args []value.Value) value.Value {
 		if ev.check(delimiter, "a delimiter", texts); delimiter == nil {
 			return nil
 		}
-		ev.run.Admit(2*value.BoxBytes*int64(len(parts)+strings.Count(args[0].(string), delimiter.(string))), "the list that split makes")
 		var finer value.List
 		for _, part := range parts {
-			for piece := range strings.SplitSeq(part.(string), delimiter.(string)) {
+			for piece := range ev.splitText(part.(string), delimiter.(string)) {
+				if len(finer) == cap(finer) {
+					ev.run.Admit(2*value.BoxBytes*int64(len(parts)+len(finer)+len(finer)/4), "the list that split makes")
+				}
 				ev.run.PollAt(len(finer))
-				finer = append(finer, piece)
+				finer = append(kernel.Room(ev.run, finer, 1), piece)
 			}
 		}
 		parts = finer

@@ -44,7 +44,7 @@ const whatGrows = "the values of an expression"
 // temporary allocates what is dropped with the batch.
 func temporary[T any](run *kernel.Run, n int) []T {
 	run.Admit(kernel.SizeOf[T](n), whatGrows)
-	return make([]T, n)
+	return kernel.Allocate[T](run, n)
 }
 
 // Constant returns v, n times.

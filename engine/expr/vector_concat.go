@@ -44,6 +44,7 @@ func Concat(run *kernel.Run, parts ...*Vector) *Vector {
 	}
 	values, owned := temporary[value.Value](run, n)[:0], int64(0)
 	for _, part := range filled {
+		run.Poll()
 		values, owned = kernel.Append(run, values, part.Values(run)), owned+part.owned
 	}
 	joined := OfValues(run, values)
@@ -56,10 +57,10 @@ func concatRows(run *kernel.Run, parts []*Vector, model *Vector, n int) *Vector 
 	for _, part := range parts {
 		run.Poll()
 		if part.rows != nil {
-			rows = append(rows, part.rows...)
+			rows = kernel.Append(run, rows, part.rows)
 			continue
 		}
-		for i := range part.n {
+		for i := range kernel.UpTo(run, part.n) {
 			if part.isNullConstant() {
 				rows = append(rows, kernel.None)
 			} else {
@@ -80,7 +81,7 @@ func concatNumbers[T number](run *kernel.Run, parts []*Vector, n int, read func(
 		if values == nil {
 			values = temporary[T](run, n)[:0]
 		}
-		for i := range part.n {
+		for i := range kernel.UpTo(run, part.n) {
 			if !typed.has(i) {
 				valid = withNull(valid, n, len(values))
 			}

@@ -67,7 +67,7 @@ func checkChunks(run *kernel.Run, chunks []*Array) {
 	all := joined(chunks[0].Type, chunks)
 	run.Parallel(all.len(), kernel.MorselRows, func(_, lo, hi int) {
 		for part := range all.parts(lo, hi) {
-			part.Array.checkRows(part.Lo, part.Hi)
+			part.Array.checkRows(run, part.Lo, part.Hi)
 		}
 	})
 	for i, chunk := range chunks {
@@ -93,13 +93,13 @@ func (a *Array) checkChildren(run *kernel.Run) {
 }
 
 // checkRows checks the rows in [lo, hi), but not the children or dictionary that they point into.
-func (a *Array) checkRows(lo, hi int) {
+func (a *Array) checkRows(run *kernel.Run, lo, hi int) {
 	switch kind, _, _ := layoutOf(a.Type); kind {
 	case textLayout:
 		a.checkOffsets(lo, hi, len(a.Data))
-		a.checkText(lo, hi)
+		a.checkText(run, lo, hi)
 	case viewLayout:
-		a.checkViews(lo, hi)
+		a.checkViews(run, lo, hi)
 	case dictionaryLayout:
 		a.checkIndices(lo, hi)
 	case listLayout:
@@ -140,48 +140,73 @@ func (a *Array) checkedItems(i int) (lo, hi int) {
 }
 
 // checkText checks that strings with sound offsets are UTF-8.
-func (a *Array) checkText(lo, hi int) {
+func (a *Array) checkText(run *kernel.Run, lo, hi int) {
 	offsets := a.offsets()
 	bytes := a.Data[offsets.at(lo):offsets.at(hi)]
-	if !IsUTF8(a.Type) || kernel.IsASCII(bytes) {
+	if !IsUTF8(a.Type) || isASCII(run, bytes) {
 		return
 	}
 	// If the whole is sound, a string can go wrong only by starting inside a character.
-	whole, end := utf8.Valid(bytes), offsets.at(hi)
+	whole, end := isUTF8(run, bytes), offsets.at(hi)
 	for i := lo; whole && i < hi; i++ {
 		start := offsets.at(i)
 		whole = start == end || utf8.RuneStart(a.Data[start])
 	}
 	for i := lo; !whole && i < hi; i++ {
-		if !a.IsNull(i) {
-			checkUTF8(a.Data[offsets.at(i):offsets.at(i+1)])
+		if run.PollAt(i); !a.IsNull(i) {
+			checkUTF8(run, a.Data[offsets.at(i):offsets.at(i+1)])
 		}
 	}
 }
 
-func checkUTF8(bytes []byte) {
-	if !utf8.Valid(bytes) {
+func isASCII(run *kernel.Run, bytes []byte) bool {
+	for lo, hi := range kernel.Pieces(run, len(bytes)) {
+		if !kernel.IsASCII(bytes[lo:hi]) {
+			return false
+		}
+	}
+	return true
+}
+
+func isUTF8(run *kernel.Run, bytes []byte) bool {
+	for len(bytes) > kernel.MorselRows {
+		run.Poll()
+		end := kernel.MorselRows
+		for end > kernel.MorselRows-utf8.UTFMax && !utf8.RuneStart(bytes[end]) {
+			end--
+		}
+		if !utf8.Valid(bytes[:end]) {
+			return false
+		}
+		bytes = bytes[end:]
+	}
+	return utf8.Valid(bytes)
+}
+
+func checkUTF8(run *kernel.Run, bytes []byte) {
+	if !isUTF8(run, bytes) {
 		malformed("a string is not valid UTF-8")
 	}
 }
 
-func (a *Array) checkViews(lo, hi int) {
+func (a *Array) checkViews(run *kernel.Run, lo, hi int) {
 	const step = 512
 	for ; lo < hi; lo += step {
+		run.Poll()
 		end := min(lo+step, hi)
-		if a.viewsAreASCII(lo, end) {
+		if a.viewsAreASCII(run, lo, end) {
 			continue
 		}
 		for i := lo; i < end; i++ {
 			if !a.IsNull(i) {
-				a.checkView(i)
+				a.checkView(run, i)
 			}
 		}
 	}
 }
 
 // viewsAreASCII is the quick proof that views are sound. Texts that follow one another are read as one.
-func (a *Array) viewsAreASCII(lo, hi int) bool {
+func (a *Array) viewsAreASCII(run *kernel.Run, lo, hi int) bool {
 	views, words := kernel.Cast[View](a.Data)[lo:hi], kernel.Cast[[2]uint64](a.Data)[lo:hi]
 	var inline uint64
 	var buffer []byte
@@ -193,7 +218,7 @@ func (a *Array) viewsAreASCII(lo, hi int) bool {
 			continue
 		}
 		if view.Buffer != current || int(view.Offset) != end {
-			if !a.holdsView(view) || !kernel.IsASCII(buffer[start:end]) {
+			if !a.holdsView(view) || !isASCII(run, buffer[start:end]) {
 				return false
 			}
 			buffer, current, start, end = a.Buffers[view.Buffer], view.Buffer, int(view.Offset), int(view.Offset)
@@ -203,7 +228,7 @@ func (a *Array) viewsAreASCII(lo, hi int) bool {
 		}
 		end += int(view.Len)
 	}
-	return inline&0x8080808080808080 == 0 && kernel.IsASCII(buffer[start:end])
+	return inline&0x8080808080808080 == 0 && isASCII(run, buffer[start:end])
 }
 
 // holdsView reports whether a view that is not inline lies within its buffer.
@@ -213,7 +238,7 @@ func (a *Array) holdsView(view *View) bool {
 
 func badView() { malformed("a string view points outside its buffers") }
 
-func (a *Array) checkView(i int) {
+func (a *Array) checkView(run *kernel.Run, i int) {
 	view, bytes := &kernel.Cast[View](a.Data)[i], a.Data[16*i+4:]
 	if uint32(view.Len) > MaxInline {
 		if !a.holdsView(view) {
@@ -224,7 +249,7 @@ func (a *Array) checkView(i int) {
 		}
 	}
 	if IsUTF8(a.Type) {
-		checkUTF8(bytes[:view.Len])
+		checkUTF8(run, bytes[:view.Len])
 	}
 }
 

@@ -21,9 +21,7 @@ func Gather(run *kernel.Run, array *Array, rows []uint32) *Array {
 func NullsOf(run *kernel.Run, dataType arrow.DataType, n int) *Array {
 	rows := kernel.Scratch[uint32](run, n, "a column of nulls")
 	defer kernel.Discard(run, rows)
-	for i := range rows {
-		rows[i] = kernel.None
-	}
+	kernel.Fill(run, rows, kernel.None)
 	return gatherer{run: run}.gather(joined(dataType, nil), pick(run, rows))
 }
 

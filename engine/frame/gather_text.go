@@ -67,7 +67,8 @@ func (j *job) copyText(morsel int) {
 	case j.kind == viewLayout:
 		j.copyViewed(morsel)
 		if j.from.unchecked {
-			j.out.checkViews(j.picks.morsel(morsel))
+			lo, hi := j.picks.morsel(morsel)
+			j.out.checkViews(j.run, lo, hi)
 		}
 	case j.kind != textLayout:
 	case j.offsetWidth == 4:
@@ -91,15 +92,15 @@ func copyStrings[O kernel.Offset](j *job, morsel int) {
 			ends[part.at+i] = O(at)
 		}
 	}
-	if !j.from.unchecked || !IsUTF8(j.out.Type) || kernel.IsASCII(out[start:]) {
+	if !j.from.unchecked || !IsUTF8(j.out.Type) || isASCII(j.run, out[start:]) {
 		return
 	}
 	// The offset at which the morsel starts is another worker's to write, so it is not read.
 	lo, hi := j.picks.morsel(morsel)
 	if !j.out.IsNull(lo) {
-		checkUTF8(out[start:ends[lo]])
+		checkUTF8(j.run, out[start:ends[lo]])
 	}
-	j.out.checkText(lo+1, hi)
+	j.out.checkText(j.run, lo+1, hi)
 }
 
 // copyViewed moves the text of long views into the result's own buffer, so that a few rows

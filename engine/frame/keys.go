@@ -36,7 +36,7 @@ func keysOf(run *kernel.Run, array *Array) keys {
 	}
 	spelled := NewStringBuilder(run, array.Len)
 	var spelling []byte
-	for row := range array.Len {
+	for row := range kernel.UpTo(run, array.Len) {
 		if spelling = appendSpelling(run, spelling[:0], array, row); len(spelling) == 1 && spelling[0] == 0 {
 			spelled.AppendNull()
 		} else {

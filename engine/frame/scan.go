@@ -30,13 +30,13 @@ func (s *Scanner) Chunks() []*Array { return s.from.chunks }
 
 // Part returns as many checked rows of [lo, hi) as lie in one chunk, and the number of that chunk.
 // It is safe for concurrent use.
-func (s *Scanner) Part(lo, hi int) (part Part, chunk int) {
+func (s *Scanner) Part(run *kernel.Run, lo, hi int) (part Part, chunk int) {
 	chunk = s.from.chunkOf(lo)
 	start := s.from.start(chunk)
 	part = Part{s.from.chunks[chunk], lo - start, min(hi, s.from.ends[chunk]) - start, lo}
 	if s.from.unchecked {
 		defer s.column.blame()
-		part.Array.checkRows(part.Lo, part.Hi)
+		part.Array.checkRows(run, part.Lo, part.Hi)
 		if s.read.Add(int64(part.Hi-part.Lo)) == int64(s.column.length) {
 			s.column.checked.Store(true)
 		}

@@ -58,6 +58,7 @@ func NewAdjacency(run *kernel.Run, nodeCount int, arcs Arcs) *Adjacency {
 	grain := max(1, (len(starts)-1)*kernel.MorselRows/(4*count+1))
 	run.Parallel(len(starts)-1, grain, func(worker, first, last int) {
 		for bucket := first; bucket < last; bucket++ {
+			run.Poll()
 			lo, hi := starts[bucket], starts[bucket+1]
 			spare[worker] = kernel.Grow(run, spare[worker], 2*int(hi-lo), what)
 			build.sortBucket(run, bucket, lo, hi, spare[worker])

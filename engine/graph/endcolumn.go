@@ -74,7 +74,7 @@ func (c *endColumn) reader(run *kernel.Run) func(lo, hi int, visit func(at int, 
 	scanner := c.column.Scan(run)
 	return func(lo, hi int, visit func(int, *ids)) {
 		for scope := run.Scope(); lo < hi; scope.Close() {
-			part, _ := scanner.Part(lo, hi)
+			part, _ := scanner.Part(run, lo, hi)
 			visit(lo, readIDs(scope, part.Array.Slice(part.Lo, part.Hi), c.like))
 			lo += part.Hi - part.Lo
 		}

@@ -63,7 +63,9 @@ func (t *Table) Set(run *kernel.Run) *kernel.Set {
 	return t.set.Get(run, func() *kernel.Set {
 		run.Charge(int64(t.base.Len/8), "a selection of rows")
 		set := kernel.NewSet(t.base.Len)
-		set.AddAll(t.rows)
+		for lo, hi := range kernel.Pieces(run, len(t.rows)) {
+			set.AddAll(t.rows[lo:hi])
+		}
 		return set
 	})
 }

@@ -63,7 +63,7 @@ func SizeOf[T any](n int) int64 {
 func Make[T any](run *Run, n int, what string) []T {
 	bytes := SizeOf[T](n)
 	run.Charge(bytes, what)
-	made := allocate[T](run, n)
+	made := Allocate[T](run, n)
 	preferHugePages(unsafe.Pointer(unsafe.SliceData(made)), bytes)
 	return made
 }
@@ -112,8 +112,8 @@ func formatBytes(bytes int64) string {
 // slowAllocation is a size that can take the allocator milliseconds to clear.
 const slowAllocation = 32 << 20
 
-// allocate is make, which a run that stops does not wait for.
-func allocate[T any](run *Run, n int) []T {
+// Allocate is make for what the caller has charged or admitted. A run that stops does not wait for it.
+func Allocate[T any](run *Run, n int) []T {
 	if SizeOf[T](n) < slowAllocation {
 		return make([]T, n)
 	}

@@ -76,7 +76,7 @@ func Append[S ~[]T, T any](run *Run, to S, from []T) S {
 	if len(from) <= bulkPiece {
 		return append(to, from...)
 	}
-	to = withRoom(run, to, len(from))
+	to = Room(run, to, len(from))
 	return to[:len(to)+Copy(run, to[len(to):cap(to)], from)]
 }
 
@@ -85,18 +85,26 @@ func AppendText[T ~string | ~[]byte](run *Run, to []byte, text T) []byte {
 	if len(text) <= bulkPiece {
 		return append(to, text...)
 	}
-	to = withRoom(run, to, len(text))
+	to = Room(run, to, len(text))
 	for lo, hi := range Pieces(run, len(text)) {
 		to = append(to, text[lo:hi]...)
 	}
 	return to
 }
 
-func withRoom[T any](run *Run, items []T, more int) []T {
+// Room returns items such that appending more of them is quick. Unlike Grow, it leaves the charging to the caller.
+func Room[S ~[]T, T any](run *Run, items S, more int) S {
 	if cap(items)-len(items) >= more {
 		return items
 	}
-	grown := allocate[T](run, len(items)+max(more, len(items)/4))
+	return regrown(run, items, more)
+}
+
+func regrown[T any](run *Run, items []T, more int) []T {
+	if len(items)+more <= bulkPiece {
+		return slices.Grow(items, more)
+	}
+	grown := Allocate[T](run, len(items)+max(more, len(items)/4))
 	return grown[:Copy(run, grown, items)]
 }
 

@@ -101,7 +101,7 @@ func Mix(word, seed uint64) uint64 {
 
 // Sequence returns the ids in [lo, hi), for a range that the caller has bounded or charged for.
 func Sequence(run *Run, lo, hi int) []uint32 {
-	ids := allocate[uint32](run, hi-lo)
+	ids := Allocate[uint32](run, hi-lo)
 	for i := range UpTo(run, len(ids)) {
 		ids[i] = uint32(lo + i)
 	}
@@ -113,7 +113,7 @@ func Pick[T any](run *Run, from []T, rows []uint32) []T {
 	if from == nil {
 		return nil
 	}
-	picked := allocate[T](run, len(rows))
+	picked := Allocate[T](run, len(rows))
 	for i, row := range Along(run, rows) {
 		picked[i] = from[row]
 	}

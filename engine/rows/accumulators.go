@@ -186,7 +186,7 @@ func (g *gathered) finish(count int) *expr.Vector {
 		g.run.Charge(2*value.Size(g.run, value.List(items)), what)
 		for row, group := range c.groups {
 			if items[row] != nil {
-				lists[group] = append(lists[group], items[row])
+				lists[group] = append(kernel.Room(g.run, lists[group], 1), items[row])
 			}
 		}
 		for _, settings := range c.args.Slots[1:] {
@@ -255,7 +255,8 @@ func (d *distinctly) add(groups []uint32, count int, args []*expr.Vector, _ []in
 	met := d.values.count
 	if count > 1 && d.pairs == nil {
 		d.pairs = kernel.NewTuples(d.run, 2, groupMemory)
-		d.pairs.Add([][]uint32{make([]uint32, met), kernel.Sequence(d.run, 0, int(met))}, make([]uint32, met))
+		temporary := func() []uint32 { return kernel.Allocate[uint32](d.run, int(met)) }
+		d.pairs.Add([][]uint32{temporary(), kernel.Sequence(d.run, 0, int(met))}, temporary())
 	}
 	numbers := d.values.add(args[0], d.graph)
 	if d.pairs != nil {

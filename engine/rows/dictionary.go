@@ -227,12 +227,8 @@ func (t *wordTable) find(word uint64) *wordSlot {
 
 func (t *wordTable) grow(run *kernel.Run, what string) {
 	old, size := t.slots, max(32, 4*len(t.slots))
-	t.slots, t.shift, t.seed = kernel.Make[wordSlot](run, size, what), uint(64-bits.TrailingZeros(uint(size))), rand.Uint64()|1
-	for i, slot := range old {
-		// Often, since at first each write faults in a page of its own.
-		if i%64 == 0 {
-			run.Poll()
-		}
+	t.slots, t.shift, t.seed = kernel.Resident(run, kernel.Make[wordSlot](run, size, what)), uint(64-bits.TrailingZeros(uint(size))), rand.Uint64()|1
+	for _, slot := range kernel.Along(run, old) {
 		if slot.number != 0 {
 			*t.find(slot.word) = slot
 		}

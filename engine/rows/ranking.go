@@ -190,7 +190,7 @@ func (r *ranking) first(most int) []uint32 {
 		r.choose(entries)
 	}
 	entries = r.sort(entries)
-	rows := make([]uint32, min(most, r.n))
+	rows := kernel.Allocate[uint32](r.run, min(most, r.n))
 	for i := range kernel.Along(r.run, rows) {
 		rows[i] = uint32(entries[i].row)
 	}

@@ -138,7 +138,7 @@ func (s *sums) merge(later accumulator, placed []uint32, count int) {
 func (s *sums) finish(count int) *expr.Vector {
 	s.totals = kernel.Extend(s.run, s.totals, count, groupMemory)
 	s.run.Charge(int64(count)*value.BoxBytes, groupMemory)
-	results := make([]value.Value, count)
+	results := kernel.Allocate[value.Value](s.run, count)
 	for group := range results {
 		if group%kernel.MorselRows == 0 {
 			s.run.Poll()

@@ -26,7 +26,7 @@ func AppendJSON(run *kernel.Run, out []byte, v Value, expand func(Value) Map) []
 	case Node, Edge, Path:
 		return AppendJSON(run, out, expand(v), expand)
 	case Bytes:
-		return appendQuoted(run, out, base64.StdEncoding.EncodeToString([]byte(v)))
+		return appendBase64(run, out, v)
 	case float64:
 		if math.IsNaN(v) || math.IsInf(v, 0) {
 			return AppendJSON(run, out, Map{[]string{KindKey, "value"}, []Value{"float", FormatFloat(v)}}, nil)
@@ -52,10 +52,25 @@ func AppendJSON(run *kernel.Run, out []byte, v Value, expand func(Value) Map) []
 	return appendQuoted(run, out, text)
 }
 
+// roomInJSON polls, and keeps so much room in a long text that append seldom has to move it.
+func roomInJSON(run *kernel.Run, out []byte, more int) []byte {
+	run.Poll()
+	run.Admit(2*int64(len(out)+more), "JSON text")
+	return kernel.Room(run, out, min(len(out)/8, 1<<20)+more)
+}
+
+func appendBase64(run *kernel.Run, out []byte, bytes Bytes) []byte {
+	const piece = 3 << 10 // whole groups, so only the last is padded
+	out = append(out, '"')
+	for at := 0; at < len(bytes); at += piece {
+		out = base64.StdEncoding.AppendEncode(roomInJSON(run, out, 0), []byte(bytes[at:min(at+piece, len(bytes))]))
+	}
+	return append(out, '"')
+}
+
 func separate(run *kernel.Run, out []byte, i int) []byte {
 	if i&255 == 0 {
-		run.Poll()
-		run.Admit(2*int64(len(out)), "JSON text")
+		out = roomInJSON(run, out, 0)
 	}
 	if i > 0 {
 		return append(out, ',')
@@ -67,9 +82,8 @@ func appendQuoted(run *kernel.Run, out []byte, text string) []byte {
 	const hex = "0123456789abcdef"
 	out = append(out, '"')
 	for i := range len(text) {
-		if i&0xffff == 0 {
-			run.Poll()
-			run.Admit(2*int64(len(out)), "JSON text")
+		if i&0xfff == 0 {
+			out = roomInJSON(run, out, min(len(text)-i, 0x1000))
 		}
 		switch c := text[i]; {
 		case c == '"' || c == '\\':

@@ -23,7 +23,7 @@ SMALL, LARGE = 16_000, 64_000
 SECONDS_A_NODE = 1.5e-5
 # Places that are long by design, as regular expressions.
 EXCUSED = (
-    r"kernel/budget.go:\d+ make in allocate",  # a long one is done aside
+    r"kernel/budget.go:\d+ make in Allocate",  # a long one is done aside
     r"kernel/loops.go:\d+ slices.SortFunc in Sort",  # its comparisons poll
     r"^engine/syntax/",  # long text is parsed aside
 )

@@ -122,7 +122,7 @@ func (a *alignment) alignRow(row []uint32) {
 
 func (a *alignment) pack(set func(node uint32, x float64)) {
 	for depth := range kernel.Along(a.run, a.rows) {
-		for place := range a.row(depth) {
+		for place := range kernel.Along(a.run, a.row(depth)) {
 			if node := a.at(a.row(depth), place); a.head[node] == node && math.IsNaN(a.x[node]) {
 				a.packBlock(node)
 			}

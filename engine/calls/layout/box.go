@@ -111,7 +111,7 @@ func byComponent(run *kernel.Run, g Graph, place func(Graph) []Point) []Point {
 			corner, shelfHeight = Point{0, corner.Y - shelfHeight - gap}, 0
 		}
 		shift := corner.minus(Point{box.X, box.Y + box.Height})
-		for _, node := range parts[i].Members {
+		for _, node := range kernel.Along(run, parts[i].Members) {
 			points[node] = points[node].plus(shift)
 		}
 		corner.X, shelfHeight = corner.X+box.Width+gap, max(shelfHeight, box.Height)

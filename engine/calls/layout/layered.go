@@ -202,7 +202,7 @@ func (l *layers) crossings() (count int) {
 		width := len(l.rows[depth+1])
 		l.run.Admit(kernel.SizeOf[int](width+1), what)
 		// Places count from the right, so that a prefix holds the edges that end further right.
-		ended := make([]int, width+1)
+		ended := kernel.Allocate[int](l.run, width+1)
 		for i, node := range row {
 			l.run.PollAt(i)
 			for _, to := range kernel.Along(l.run, l.down.of(node)) {

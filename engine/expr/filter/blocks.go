@@ -49,7 +49,8 @@ func testListed(run *kernel.Run, within *kernel.Set, count, grain int, keep func
 	marks.Fill(count)
 	run.Parallel(count, grain, func(_, lo, hi int) { keep(marks[lo/64:kernel.Words(hi)], rows[lo:hi]) })
 	passed := run.Set(within.Bound())
-	for i, word := range kernel.Along(run, marks) {
+	for i, word := range marks {
+		run.PollAt(i)
 		for ; word != 0; word &= word - 1 {
 			passed.Add(rows[64*i+bits.TrailingZeros64(word)])
 		}

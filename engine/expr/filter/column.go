@@ -118,20 +118,20 @@ func (t *columnTest) scan(run *kernel.Run, within *kernel.Set) *kernel.Set {
 		grain *= 8
 	}
 	return scanBlocks(run, within, t.column.Len(), grain, func(rows kernel.Bitmap, lo, hi int) {
-		if part, chunk := scanner.Part(lo, hi); part.Hi-part.Lo == hi-lo {
+		if part, chunk := scanner.Part(run, lo, hi); part.Hi-part.Lo == hi-lo {
 			keep(rows, part, chunk)
 		} else {
-			keepAcrossChunks(rows, scanner, part, chunk, hi, keep)
+			keepAcrossChunks(run, rows, scanner, part, chunk, hi, keep)
 		}
 	})
 }
 
 // keepAcrossChunks tests a block, from its first part on, a chunk at a time.
-func keepAcrossChunks(rows kernel.Bitmap, scanner *frame.Scanner, part frame.Part, chunk, hi int, keep func(kernel.Bitmap, frame.Part, int)) {
+func keepAcrossChunks(run *kernel.Run, rows kernel.Bitmap, scanner *frame.Scanner, part frame.Part, chunk, hi int, keep func(kernel.Bitmap, frame.Part, int)) {
 	var candidates, shifted block
 	copy(candidates[:], rows)
 	clear(rows)
-	for lo := part.At; ; part, chunk = scanner.Part(part.At+part.Hi-part.Lo, hi) {
+	for lo := part.At; ; part, chunk = scanner.Part(run, part.At+part.Hi-part.Lo, hi) {
 		n := part.Hi - part.Lo
 		piece := shifted.of(n)
 		clear(piece)

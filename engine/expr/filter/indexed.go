@@ -92,7 +92,10 @@ func (p *passingCodes) apply(run *kernel.Run, index *frame.Index, within *kernel
 		passed := run.Set(n)
 		for _, code := range p.codes {
 			run.Poll()
-			passed.AddAll(index.RowsOf(code))
+			rows := index.RowsOf(code)
+			for lo, hi := range kernel.Pieces(run, len(rows)) {
+				passed.AddAll(rows[lo:hi])
+			}
 		}
 		passed.And(within)
 		return passed

@@ -77,6 +77,7 @@ func Compile(run *kernel.Run, source string, flags Flags, anchor kernel.Anchor) 
 		return nil, diag.InvalidRegex.New("%d is not a flag of regular expressions on text", unknown).
 			Suggest("Combine re.IGNORECASE, re.MULTILINE, re.DOTALL, re.VERBOSE, re.ASCII and re.UNICODE")
 	}
+	source = strings.Clone(source) // what is compiled aside may outlast the host's text
 	re = &Regex{source: source, translation: translate(source, flags, anchor, false)}
 	const what, bytesAStep, bytesAByte = "a regular expression", 128, 16
 	run.Charge(int64(len(re.text))*bytesAByte, what)
@@ -86,14 +87,22 @@ func Compile(run *kernel.Run, source string, flags Flags, anchor kernel.Anchor) 
 	if !re.backtracks && re.steps <= maxLinearSteps {
 		run.Charge(int64(re.steps)*bytesAStep, what)
 		// What Go refuses, such as a count above 1000, the other engine may take.
-		if re.linear, err = regexp.Compile(re.text); err == nil {
+		if re.linear = compileAside(run, re, func() (*regexp.Regexp, error) { return regexp.Compile(re.text) }); re.linear != nil {
 			return re, nil
 		}
 	}
-	if _, err := re.backtracker(); err != nil {
+	if compileAside(run, re, re.backtracker) == nil {
 		return nil, diag.InvalidRegex.New("%s is not a regular expression", value.Quote(source))
 	}
 	return re, nil
+}
+
+// compileAside returns nil if an engine refuses the pattern. A run that stops does not wait for a large one.
+func compileAside[T any](run *kernel.Run, re *Regex, compile func() (*T, error)) *T {
+	return kernel.AsideIfLong(run, len(re.text)+min(re.steps, maxLinearSteps), func() *T {
+		compiled, _ := compile()
+		return compiled
+	})
 }
 
 // The library's own period would double the time limit.

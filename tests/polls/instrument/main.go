@@ -93,9 +93,14 @@ func (o *overlay) instrument(path string) string {
 			}
 		case *ast.CallExpr:
 			name := string(source[node.Fun.Pos()-file.FileStart : node.Fun.End()-file.FileStart])
-			if e := bulkOperand(name, node); e != nil {
-				opening := fmt.Sprintf("counters.Bulk(%d, ", site(node.Pos(), name))
+			wrap := func(e ast.Expr, counter string) {
+				opening := fmt.Sprintf("counters.%s(%d, ", counter, site(node.Pos(), name))
 				insertions = append(insertions, insertion{e.Pos(), opening}, insertion{e.End(), ")"})
+			}
+			if e := bulkOperand(name, node); e != nil {
+				wrap(e, "Bulk")
+			} else if name == "append" {
+				wrap(node.Args[0], "Moved")
 			}
 		}
 		return true
