@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -53,11 +54,44 @@ func quotedName(name string) string {
 	if IsHidden(name) {
 		return "#" + name[len(HiddenPrefix):]
 	}
-	keyword := strings.EqualFold(name, "null") || strings.EqualFold(name, "true") || strings.EqualFold(name, "false")
-	if name != "" && WordLength(name) == len(name) && name[0] > '9' && !keyword {
+	if name != "" && WordLength(name) == len(name) && name[0] > '9' && !isAmong(name, constantWords) {
 		return name
 	}
-	return "`" + strings.ReplaceAll(name, "`", "``") + "`"
+	return backticked(name)
+}
+
+func backticked(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
+
+var (
+	constantWords = []string{"null", "true", "false"}
+	// leadingWords may be read as keywords where an expression starts.
+	leadingWords = slices.Concat([]string{"DISTINCT", "NOT", "CASE"}, StructuralWords)
+	// callLikeWords start what looks like a call of a function, but is not.
+	callLikeWords = []string{"all", "any", "none", "single", "reduce", "exists", "shortestPath", "allShortestPaths"}
+)
+
+func isAmong(name string, words []string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(name, word) })
+}
+
+// leadingName is quotedName for a name with which an expression starts.
+func leadingName(name string) string {
+	if isAmong(name, leadingWords) {
+		return backticked(name)
+	}
+	return quotedName(name)
+}
+
+// dottedName spells the name of a function or procedure.
+func dottedName(name string) string {
+	if isAmong(name, callLikeWords) {
+		return backticked(name)
+	}
+	parts := strings.Split(name, ".")
+	for i, part := range parts {
+		parts[i] = leadingName(part)
+	}
+	return strings.Join(parts, ".")
 }
 
 func (p *printer) operand(e Expr) {
@@ -76,7 +110,7 @@ func (p *printer) expr(e Expr) {
 	case *Parameter:
 		p.put("$", quotedName(e.Name))
 	case *Name:
-		p.put(quotedName(e.Name))
+		p.put(leadingName(e.Name))
 	case *VarColumn:
 		if p.put("@"); e.Var != "" {
 			p.put(quotedName(e.Var), ".")
@@ -155,7 +189,7 @@ func (p *printer) unary(e *Unary) {
 }
 
 func (p *printer) function(e *Function) {
-	if p.put(e.Name, "("); e.Distinct {
+	if p.put(dottedName(e.Name), "("); e.Distinct {
 		p.put("DISTINCT ")
 	}
 	if p.list(e.Args); e.Star {

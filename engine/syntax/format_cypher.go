@@ -102,7 +102,7 @@ func (p *printer) projection(clause *Projection) {
 }
 
 func (p *printer) procedureCall(call *ProcedureCall) {
-	p.put("CALL ", call.Name)
+	p.put("CALL ", dottedName(call.Name))
 	p.when(call.Write, ".write")
 	p.put("(")
 	p.list(call.Args)

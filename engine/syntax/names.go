@@ -8,6 +8,9 @@ import (
 	"github.com/graphistry/libgfql/engine/diag"
 )
 
+// StructuralWords name a variable in Cypher only where they cannot be meant as keywords.
+var StructuralWords = []string{"RETURN", "WHERE", "MATCH", "WITH", "UNWIND", "UNION", "AS", "AND", "OR", "WHEN", "THEN", "ELSE"}
+
 // Backticked reads the name in backticks with which text starts; within it two backticks stand
 // for one. It aborts if the name is never closed.
 func Backticked(text string, pos diag.Pos) (name string, size int) {

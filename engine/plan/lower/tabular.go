@@ -2,6 +2,7 @@ package lower
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr/filter"
@@ -106,7 +107,11 @@ func (t *table) rename(e syntax.Expr, own []string) syntax.Expr {
 		}
 	}
 	if syntax.IsAggregate(e) {
-		if spelling := syntax.Format(e); slices.Contains(t.columns, spelling) {
+		spelling := syntax.Format(e)
+		if !slices.Contains(t.columns, spelling) {
+			spelling = strings.ReplaceAll(spelling, "`", "")
+		}
+		if slices.Contains(t.columns, spelling) {
 			return &syntax.Name{At: at, Name: spelling}
 		}
 		diag.Abort(diag.MisplacedAggregate.At(e.Pos(), "%s aggregates, and no column has that name", syntax.Format(e)).Suggest("Aggregate with group_by"))

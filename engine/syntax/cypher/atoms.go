@@ -9,11 +9,7 @@ import (
 	"github.com/graphistry/libgfql/engine/value"
 )
 
-var (
-	// structural words name a variable only where they cannot be meant as keywords.
-	structural  = []string{"RETURN", "WHERE", "MATCH", "WITH", "UNWIND", "UNION", "AS", "AND", "OR", "WHEN", "THEN", "ELSE"}
-	quantifiers = []string{"all", "any", "none", "single"}
-)
+var quantifiers = []string{"all", "any", "none", "single"}
 
 func (p *parser) atom() syntax.Expr {
 	at := p.at()
@@ -64,7 +60,7 @@ func (p *parser) keyword() syntax.Expr {
 		return &syntax.Literal{At: at}
 	case p.is("CASE") && !p.mustBeVariable():
 		return p.caseOf()
-	case p.isAny(structural) && !p.mustBeVariable():
+	case p.isAny(syntax.StructuralWords) && !p.mustBeVariable():
 		diag.Abort(p.expected("an expression"))
 	case p.isAt(p.next+1, "{"):
 		if p.take("EXISTS") {
