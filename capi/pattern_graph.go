@@ -6,7 +6,6 @@ import "C"
 import (
 	"iter"
 	"strconv"
-	"sync"
 
 	"github.com/graphistry/libgfql/capi/arrowc"
 	"github.com/graphistry/libgfql/classifier"
@@ -19,7 +18,8 @@ import (
 
 // patternGraph is what a gfql_pattern_graph stands for.
 type patternGraph struct {
-	sync.Mutex
+	// turn holds a token while a call has the graph. Unlike for a mutex, a call can stop waiting for it.
+	turn     chan struct{}
 	graph    *classifier.PatternGraph[hostTag, string, classifier.Subject]
 	header   classifier.Record
 	warnings []diag.Warning
@@ -31,6 +31,16 @@ func lookupPatternGraph(token C.uintptr_t) *patternGraph {
 	return lookup[*patternGraph](token, "pattern graph")
 }
 
+func (p *patternGraph) lock(run *kernel.Run) {
+	select {
+	case p.turn <- struct{}{}:
+	case <-run.Context().Done():
+		run.Poll()
+	}
+}
+
+func (p *patternGraph) unlock() { <-p.turn }
+
 func checkCollection(collection C.gfql_collection) {
 	if collection < C.GFQL_GNODE || collection > C.GFQL_CONFLICTS {
 		diag.Abort(diag.InvalidArgument.New("a pattern graph has no collection %d", collection))
@@ -41,7 +51,7 @@ func checkCollection(collection C.gfql_collection) {
 func goPatternGraphNew(out *C.uintptr_t, fault *C.gfql_error) C.gfql_status {
 	return guard(fault, func() {
 		required(out, "out")
-		*out = newHandle(&patternGraph{graph: classifier.Empty[hostTag, classifier.Subject]()})
+		*out = newHandle(&patternGraph{turn: make(chan struct{}, 1), graph: classifier.Empty[hostTag, classifier.Subject]()})
 	})
 }
 
@@ -53,8 +63,8 @@ func goPatternGraphSummary(token C.uintptr_t, json **C.char, fault *C.gfql_error
 	return guard(fault, func() {
 		p := lookupPatternGraph(token)
 		required(json, "json")
-		p.Lock()
-		defer p.Unlock()
+		p.lock(kernel.Background())
+		defer p.unlock()
 		g, conflicts := p.graph, 0
 		for _, patterns := range g.Conflicts.All() {
 			conflicts += len(patterns)
@@ -81,8 +91,8 @@ func goPatternGraphGet(token C.uintptr_t, collection C.gfql_collection, identity
 		p, run := lookupPatternGraph(token), runOf(cancel)
 		required(json, "json")
 		checkCollection(collection)
-		p.Lock()
-		defer p.Unlock()
+		p.lock(run)
+		defer p.unlock()
 		text := []byte{'['}
 		add := func(pattern gram.Pattern, more string) {
 			if len(text) > 1 {
@@ -125,8 +135,8 @@ func entriesOf[T any](entries *classifier.Map[string, T], identity *C.char) iter
 }
 
 func (p *patternGraph) toTables(run *kernel.Run) *bridge.Tables {
-	p.Lock()
-	defer p.Unlock()
+	p.lock(run)
+	defer p.unlock()
 	if p.tables == nil {
 		p.tables = diag.Must(bridge.ToTables(run, p.graph, func(tag hostTag) string { return tag.name }))
 	}

@@ -6,6 +6,7 @@ import "C"
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 	"unsafe"
 
@@ -48,21 +49,43 @@ func goPatternGraphMerge(token C.uintptr_t, text *C.char, notation C.gfql_notati
 	})
 }
 
+// merge adds all of a document or nothing. It works aside, since the classifier's maps cannot poll.
 func (p *patternGraph) merge(run *kernel.Run, classify func(gram.Pattern) verdict, policy classifier.Policy, document gram.Document) {
-	p.Lock()
-	defer p.Unlock()
-	run.Poll()
+	// The first to claim the outcome decides it: the worker to add the patterns, or a stopped caller not to.
+	var claimed atomic.Bool
+	claim := func() bool { return claimed.CompareAndSwap(false, true) }
+	err := attempt(func() {
+		kernel.Aside(run, func() struct{} {
+			p.lock(run)
+			defer p.unlock()
+			p.mergeIfClaimed(run, claim, classify, policy, document)
+			return struct{}{}
+		})
+	})
+	// If the worker was first, it finishes alone, and later calls wait for their turn.
+	if claim() || !diag.IsStop(err) {
+		check(err)
+	}
+}
+
+func (p *patternGraph) mergeIfClaimed(run *kernel.Run, claim func() bool, classify func(gram.Pattern) verdict, policy classifier.Policy,
+	document gram.Document,
+) {
 	// Only a merge into a copy can stop halfway. Copying pays unless the graph dwarfs what is added.
 	const dwarfs = 32
-	if p.graph.Len() <= dwarfs*len(document.Patterns) {
-		merged := p.graph.Clone()
+	merged, inPlace := p.graph, p.graph.Len() > dwarfs*len(document.Patterns)
+	if !inPlace {
+		merged = merged.Clone()
 		merged.MergeWithPolicy(func(pattern gram.Pattern) verdict {
 			run.Poll()
 			return classify(pattern)
 		}, policy, document.Patterns...)
-		p.graph = merged
-	} else {
-		p.graph.MergeWithPolicy(classify, policy, document.Patterns...)
+	}
+	if run.Poll(); !claim() {
+		return
+	}
+	if p.graph = merged; inPlace {
+		merged.MergeWithPolicy(classify, policy, document.Patterns...)
 	}
 	p.tables = nil
 	if len(document.Header) > 0 {

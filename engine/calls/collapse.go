@@ -116,7 +116,7 @@ func finalIDs(run *kernel.Run, ids *frame.Column, merged *kernel.Set, groups []u
 		if run.Charge(int64(2*len(id)+40), "collapsed ids"); merged.Has(uint32(v)) {
 			id = "~" + id + "~"
 		}
-		members[group] = append(members[group], id)
+		members[group] = append(kernel.Room(run, members[group], 1), id)
 	}
 	finals := frame.NewStringBuilder(run, len(groups))
 	var joined []byte

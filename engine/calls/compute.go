@@ -162,7 +162,7 @@ func (x *computation) listColumn(name string, rows int) *frame.Column {
 // numberColumn gives integers and floats one type. Anything else becomes NaN.
 func numberColumn(run *kernel.Run, name string, items value.List) *frame.Column {
 	floats := kernel.Make[float64](run, len(items), "a list of numbers")
-	for i, item := range items {
+	for i, item := range kernel.Along(run, items) {
 		var ok bool
 		if floats[i], ok = value.AsFloat(item); !ok {
 			floats[i] = math.NaN()
@@ -248,7 +248,7 @@ func scaled(run *kernel.Run, scores []float64, factor float64) []float64 {
 
 func mapReaches(x *computation, reaches []algo.Reach, score func(algo.Reach) float64) []float64 {
 	scores := kernel.Make[float64](x.run, len(reaches), "a column of results")
-	for v, reach := range reaches {
+	for v, reach := range kernel.Along(x.run, reaches) {
 		scores[v] = score(reach)
 	}
 	return scores

@@ -119,7 +119,7 @@ func (c *invocation) vertices(net *network, args *arguments, name string) []uint
 		return net.nodesOf(c.run, items, args.posOf(name))
 	}
 	nodes := make([]uint32, len(items))
-	for i, item := range items {
+	for i, item := range kernel.Along(c.run, items) {
 		if row := item.(int64); row < 0 || row >= int64(net.Nodes) {
 			diag.Abort(args.invalid(name, "names row %d, and there are %d nodes", row, net.Nodes).
 				Suggest("Set use_vids to name nodes by integer ids"))
@@ -130,7 +130,7 @@ func (c *invocation) vertices(net *network, args *arguments, name string) []uint
 }
 
 // startingPoints reads seed as positions, or returns nil if it is not a list.
-func startingPoints(net *network, args *arguments) []layout.Point {
+func startingPoints(run *kernel.Run, net *network, args *arguments) []layout.Point {
 	pairs, listed := args.value("seed").(value.List)
 	if !listed || net.Nodes == 0 {
 		return nil
@@ -139,7 +139,7 @@ func startingPoints(net *network, args *arguments) []layout.Point {
 		diag.Abort(args.invalid("seed", "must have an x and a y for each of the %d nodes", net.Nodes))
 	}
 	points := make([]layout.Point, len(pairs))
-	for i, pair := range pairs {
+	for i, pair := range kernel.Along(run, pairs) {
 		xy := numbersOf(pair.(value.List))
 		points[i] = layout.Point{X: xy[0], Y: xy[1]}
 	}
@@ -149,7 +149,7 @@ func startingPoints(net *network, args *arguments) []layout.Point {
 func prepareFruchterman(c *invocation, net *network, args *arguments) placer {
 	options := layout.Fruchterman{
 		Iterations: args.integer("niter"), Temperature: args.number("start_temp"),
-		Seed: uint64(args.integer("seed")), Start: startingPoints(net, args),
+		Seed: uint64(args.integer("seed")), Start: startingPoints(c.run, net, args),
 	}
 	return func(g layout.Graph) []layout.Point { return options.Place(c.run, g) }
 }
@@ -158,7 +158,7 @@ func prepareKamada(c *invocation, net *network, args *arguments) placer {
 	if kernel.Any(c.run, net.Weights, func(length float64) bool { return length < 1e-15 || length > 1e15 }) {
 		diag.Abort(args.invalid("weights", "must hold lengths from 1e-15 to 1e15"))
 	}
-	options := layout.Kamada{Sweeps: 50, Epsilon: args.number("epsilon"), Seed: uint64(args.integer("seed")), Start: startingPoints(net, args)}
+	options := layout.Kamada{Sweeps: 50, Epsilon: args.number("epsilon"), Seed: uint64(args.integer("seed")), Start: startingPoints(c.run, net, args)}
 	if args.has("maxiter") {
 		options.Sweeps = int(min(math.MaxInt32, math.Ceil(args.number("maxiter")/float64(max(1, net.Nodes)))))
 	}

@@ -42,6 +42,7 @@ var networkxCall = sync.OnceValue(func() *spec {
 			func(x *computation) []uint32 {
 				labels, count := algo.StrongComponents(x.run, x.Graph)
 				for v := 0; x.Directed && v < len(labels); v++ {
+					x.run.PollAt(v)
 					labels[v] = uint32(count-1) - labels[v]
 				}
 				return labels

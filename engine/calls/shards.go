@@ -42,9 +42,9 @@ func (b *Bound) Spread() Spread {
 // has a cell for each selected row, and those of mirrors mean nothing.
 func (c *invocation) summedOverShards(shards *peers.Peers, degrees []uint32) []uint32 {
 	summed := kernel.Make[uint32](c.run, c.nodes().Len(), "degrees")
-	copy(summed, degrees[:shards.Own()])
+	kernel.Copy(c.run, summed, degrees[:shards.Own()])
 	reached := c.run.Set(len(degrees))
-	for node := shards.Own(); node < len(degrees); node++ {
+	for node := range kernel.Between(c.run, shards.Own(), len(degrees)) {
 		if degrees[node] > 0 {
 			reached.Add(uint32(node))
 		}

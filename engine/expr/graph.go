@@ -289,25 +289,25 @@ func graphFunctions(define definer) {
 
 	ofElements("labels", nodes, value.ListKind, (*Graph).labels)
 
-	ofEntries := func(name string, result value.Kind, f func(value.Map) value.Value) {
+	ofEntries := func(name string, result value.Kind, f func(*kernel.Run, value.Map) value.Value) {
 		signature := takes(result, keyed)
 		define.special(name, signature, func(c compiler, pos diag.Pos, args []*node) *node {
 			typed := typedFunc(func(ev *evaluation, v *Vector) *Vector {
 				if !(nodes | edges).has(v.kind) {
 					return nil
 				}
-				return c.Graph.properties(ev, v, f)
+				return c.Graph.properties(ev, v, func(entries value.Map) value.Value { return f(ev.run, entries) })
 			})
 			return c.apply(pos, result, typed.orElse(checked(name, signature, func(ev *evaluation, args []value.Value) value.Value {
 				if entries, ok := args[0].(value.Map); ok {
-					return f(entries)
+					return f(ev.run, entries)
 				}
 				return typed(ev, Constant(args[0], 1)).Reader(ev.run)(0)
 			})), args...)
 		})
 	}
-	ofEntries("properties", value.MapKind, func(entries value.Map) value.Value { return entries })
-	ofEntries("keys", value.ListKind, func(entries value.Map) value.Value { return listOfTexts(entries.Keys) })
+	ofEntries("properties", value.MapKind, func(_ *kernel.Run, entries value.Map) value.Value { return entries })
+	ofEntries("keys", value.ListKind, func(run *kernel.Run, entries value.Map) value.Value { return listOfTexts(run, entries.Keys) })
 
 	define.scalar("nodes", takes(value.ListKind, paths), func(_ *evaluation, args []value.Value) value.Value {
 		return listOfElements[value.Node](args[0].(value.Path).Nodes)
@@ -317,9 +317,9 @@ func graphFunctions(define definer) {
 	})
 }
 
-func listOfTexts(texts []string) value.List {
-	list := make(value.List, len(texts))
-	for i, text := range texts {
+func listOfTexts(run *kernel.Run, texts []string) value.List {
+	list := kernel.Allocate[value.Value](run, len(texts))
+	for i, text := range kernel.Along(run, texts) {
 		list[i] = text
 	}
 	return list

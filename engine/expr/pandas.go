@@ -133,7 +133,7 @@ func strMethods(define definer) {
 			return split(ev, args)
 		}
 		ev.run.Admit(value.BoxBytes*int64(len(args[0].(string))), "the list that split makes")
-		return onText(ev.run, args[0].(string), func(text string) value.Value { return listOfTexts(strings.FieldsFunc(text, isSpace)) })
+		return listOfTexts(ev.run, onText(ev.run, args[0].(string), func(text string) []string { return strings.FieldsFunc(text, isSpace) }))
 	})
 	define.scalar("str.get", takes(value.AnyKind, texts|lists, integers), func(ev *evaluation, args []value.Value) value.Value {
 		length, at := sizeOf(ev, args).(int64), int64(saturated(args[1]))

@@ -108,7 +108,7 @@ func distinctIDs(run *kernel.Run, column *frame.Column) *frame.Array {
 	distinct := column.Codes(run).Values
 	values := readIDs(run, distinct, distinct.Type)
 	kept := kernel.Make[uint32](run, values.count, whatNodesAre)[:0]
-	for code := range uint32(values.count) {
+	for code := range kernel.UpTo(run, uint32(values.count)) {
 		if !values.isNull(code) {
 			kept = append(kept, code)
 		}
@@ -133,7 +133,7 @@ func inOneType(run *kernel.Run, a, b *frame.Array, everywhere func(bool) bool) (
 		candidates = []arrow.DataType{arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Uint64, arrow.PrimitiveTypes.Float64}
 	}
 	for _, like := range candidates {
-		if x, y := readIDs(run, a, like), readIDs(run, b, like); frame.Width(like) == 8 && everywhere(!x.hasNull() && !y.hasNull()) {
+		if x, y := readIDs(run, a, like), readIDs(run, b, like); frame.Width(like) == 8 && everywhere(!x.hasNull(run) && !y.hasNull(run)) {
 			return frame.NewFixed(like, x.words, nil), frame.NewFixed(like, y.words, nil), true
 		}
 	}

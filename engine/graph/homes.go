@@ -24,14 +24,14 @@ func Homes(run *kernel.Run, column *frame.Column, shards int) [][]uint32 {
 			}
 		}
 	})
-	for _, home := range homes {
+	for _, home := range kernel.Along(run, homes) {
 		sizes[home]++
 	}
 	rows := make([][]uint32, len(sizes))
 	for home, size := range sizes {
 		rows[home] = kernel.Make[uint32](run, size, "the homes of ids")[:0]
 	}
-	for row, home := range homes {
+	for row, home := range kernel.Along(run, homes) {
 		rows[home] = append(rows[home], uint32(row))
 	}
 	return rows

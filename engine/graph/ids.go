@@ -23,9 +23,9 @@ type ids struct {
 
 func (c *ids) isNull(row uint32) bool { return c.valid.Bytes != nil && !c.valid.Has(int(row)) }
 
-func (c *ids) hasNull() bool {
+func (c *ids) hasNull(run *kernel.Run) bool {
 	for row := 0; row < c.count && c.valid.Bytes != nil; row++ {
-		if !c.valid.Has(row) {
+		if run.PollAt(row); !c.valid.Has(row) {
 			return true
 		}
 	}
@@ -166,7 +166,7 @@ func areKeys(dataType, like arrow.DataType) bool {
 
 func widened[T int32 | uint32](run *kernel.Run, cells []T) []int64 {
 	words := kernel.MakeRaw[int64](run, len(cells), "ids")
-	for i, cell := range cells {
+	for i, cell := range kernel.Along(run, cells) {
 		words[i] = int64(cell)
 	}
 	return words
@@ -174,7 +174,7 @@ func widened[T int32 | uint32](run *kernel.Run, cells []T) []int64 {
 
 func fixedWidthText(run *kernel.Run, array *frame.Array) frame.Text {
 	offsets, width := kernel.Make[int64](run, array.Len+1, "ids"), frame.Width(array.Type)
-	for row := range offsets {
+	for row := range kernel.Along(run, offsets) {
 		offsets[row] = int64(row * width)
 	}
 	return frame.Text{Offsets64: offsets, Data: array.Data}

@@ -48,7 +48,7 @@ func (t *Topology) scan(run *kernel.Run, p pass, candidates int) {
 		t.spentWithoutEnds.Add(int64(min(edges*costSieveID, candidates*costListEdge)))
 	}
 	blocks := (edges + kernel.BlockRows - 1) / kernel.BlockRows
-	run.Parallel(edges, max(4, grainFor(blocks, cost))*kernel.BlockRows, s.scanMorsel)
+	run.Parallel(edges, max(4, grainFor(blocks, cost))*kernel.BlockRows, func(worker, lo, hi int) { s.scanMorsel(run, worker, lo, hi) })
 }
 
 // sizeOf counts a set of nodes that may be nil, and makes it nil if it holds them all.
@@ -83,13 +83,14 @@ func (s *scanner) listedOneIn() int {
 	return sparseEdgesOneIn
 }
 
-func (s *scanner) scanMorsel(worker, lo, hi int) {
+func (s *scanner) scanMorsel(run *kernel.Run, worker, lo, hi int) {
 	buffer := batchBuffers.Get().(*batchBuffer)
 	defer batchBuffers.Put(buffer)
 	listed := buffer.edges[:0]
 	for ; lo < hi; lo += kernel.BlockRows {
 		listed = s.listBlock(listed, buffer, lo, min(lo+kernel.BlockRows, hi))
 		if len(listed) >= kernel.BlockRows || lo+kernel.BlockRows >= hi {
+			run.Poll()
 			s.emit(worker, s.resolve(buffer.arcs(len(listed))))
 			listed = listed[:0]
 		}

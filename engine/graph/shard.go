@@ -56,7 +56,7 @@ func NewShard(run *kernel.Run, nodes, edges Part, keys Keys) *Graph {
 	own := newTopology(nodes.Table, nil, keys)
 	local := withMirrors(run, nodes.Table, keys.Node, findMirrors(run, own, links, wanted))
 	links.Owned = kernel.NewSet(local.Len)
-	for node := range uint32(nodes.Len) {
+	for node := range kernel.UpTo(run, uint32(nodes.Len)) {
 		links.Owned.Add(node)
 	}
 	g := diag.Must(New(local, edges.Table, keys))
@@ -82,7 +82,7 @@ func askForDestinations(run *kernel.Run, edges Part, keys Keys, deriving bool) [
 			return peers.Message(ids.Take(homes[to]))
 		}
 		numbers := kernel.Make[int64](run, len(homes[to]), "row numbers")
-		for i, code := range homes[to] {
+		for i, code := range kernel.Along(run, homes[to]) {
 			numbers[i] = edges.Numbers[first[code]]
 		}
 		return peers.Message(ids.Take(homes[to]), peers.Column("first", numbers))
@@ -98,17 +98,17 @@ func deriveOwnNodes(run *kernel.Run, edges Part, wanted []*frame.Table, keys Key
 	for _, message := range wanted {
 		if message != nil {
 			chunks = append(chunks, message.Columns[0].Array(run))
-			firsts = append(kernel.Grow(run, firsts, message.Len, "row numbers"), peers.Numbers[int64](run, message, "first")...)
+			firsts = kernel.Append(run, kernel.Grow(run, firsts, message.Len, "row numbers"), peers.Numbers[int64](run, message, "first"))
 		}
 	}
 	// A column of its own keeps the codes of the sources from outliving this.
 	sources := frame.NewColumn(keys.Source, edges.Column(keys.Source).Array(run))
 	destinations := frame.ImportColumn(field, chunks)
 	nodes := Part{Table: peers.Message(frame.NewColumn(keys.Node, censusOfAnyTypes(run, sources, destinations, everywhere).ids))}
-	nodes.Numbers = slices.Repeat([]int64{math.MaxInt64}, nodes.Len)
+	nodes.Numbers = kernel.Filled[int64](run, nodes.Len, math.MaxInt64, "row numbers")
 	own := newTopology(nodes.Table, nil, keys)
 	number := func(ids *frame.Column, numbers []int64, offset int64) {
-		for i, node := range own.Find(run, ids) {
+		for i, node := range kernel.Along(run, own.Find(run, ids)) {
 			if node != kernel.None {
 				nodes.Numbers[node] = min(nodes.Numbers[node], offset+numbers[i])
 			}
@@ -127,20 +127,20 @@ func findMirrors(run *kernel.Run, own *Topology, links *peers.Peers, wanted []*f
 		if links.MirroredBy[to] = mirrored; wanted[to] == nil || to == links.Index {
 			return nil
 		}
-		for _, node := range own.Find(run, wanted[to].Columns[0]) {
+		for _, node := range kernel.Along(run, own.Find(run, wanted[to].Columns[0])) {
 			if node != kernel.None {
 				mirrored.Add(node)
 			}
 		}
 		names := run.List(mirrored)
-		for i, node := range names {
+		for i, node := range kernel.Along(run, names) {
 			names[i] = links.Name(node)
 		}
 		return peers.Message(own.nodeColumn(run).Take(run.List(mirrored)).Renamed("id"), peers.Column("node", names))
 	}) {
 		if message != nil {
 			ids = append(ids, message.Columns[0].Chunks(run)...)
-			links.Mirrors = append(kernel.Grow(run, links.Mirrors, message.Len, "mirrors"), peers.Numbers[uint32](run, message, "node")...)
+			links.Mirrors = kernel.Append(run, kernel.Grow(run, links.Mirrors, message.Len, "mirrors"), peers.Numbers[uint32](run, message, "node"))
 		}
 	}
 	return ids
@@ -153,7 +153,7 @@ func withMirrors(run *kernel.Run, own *frame.Table, key string, mirrors []*frame
 	}
 	ids := Joined(run, own.Column(key).Field, slices.Concat(own.Column(key).Chunks(run), mirrors))
 	rows := kernel.Make[uint32](run, ids.Len(), "mirrors")
-	for row := range rows {
+	for row := range kernel.Along(run, rows) {
 		if rows[row] = uint32(row); row >= own.Len {
 			rows[row] = kernel.None
 		}
@@ -176,10 +176,7 @@ func Joined(run *kernel.Run, field arrow.Field, chunks []*frame.Array) *frame.Co
 func (g *Graph) OwnNodes(run *kernel.Run) Part {
 	nodes := g.Nodes(run)
 	count := nodes.Place(uint32(g.topology.Peers.Own()))
-	places := kernel.Make[uint32](run, count, "a list of rows")
-	for place := range places {
-		places[place] = uint32(place)
-	}
+	places := kernel.Identity(run, count, "a list of rows")
 	return Part{Table: nodes.Selected().Take(places), Numbers: nodes.pick(run, g.topology.NodeNumbers, count)}
 }
 
@@ -197,7 +194,7 @@ func (t *Table) pick(run *kernel.Run, numbers []int64, count int) []int64 {
 		return numbers[:count]
 	}
 	picked := kernel.Make[int64](run, count, "row numbers")
-	for place := range picked {
+	for place := range kernel.Along(run, picked) {
 		picked[place] = numbers[t.rows[place]]
 	}
 	return picked

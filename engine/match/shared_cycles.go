@@ -161,7 +161,7 @@ func (s *cycleSearch) expand(run *kernel.Run, frontier visits, alive []bool, lev
 	sweep := graph.Sweep{From: from, To: s.usable, Edges: s.link.Edges, Direction: syntax.Undirected}
 	eachArc(run, s.link.Topology, sweep, func(edge, x, y uint32) {
 		name := s.peers.Name(y)
-		for i, root := range at[x].roots {
+		for i, root := range kernel.Along(run, at[x].roots) {
 			branch := at[x].branches[i]
 			if level == 0 {
 				branch = s.link.Topology.EdgeNumbers[edge]
@@ -195,7 +195,7 @@ func (s *cycleSearch) compare(run *kernel.Run, frontier visits) (alive []bool) {
 		}
 		pooled[root] = report
 	}
-	for i, root := range frontier.roots {
+	for i, root := range kernel.Along(run, frontier.roots) {
 		pool(int64(root), frontier.branches[i])
 	}
 	var reports []int64

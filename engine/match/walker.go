@@ -131,6 +131,7 @@ func (w *walker) forget() {
 
 // record adds the walk in hand to the batch, and returns its number.
 func (w *walker) record(run *kernel.Run) uint32 {
+	run.PollAt(len(w.offsets))
 	w.nodes, w.edges = kernel.Grow(run, w.nodes, len(w.path), whatPathsAre), kernel.Grow(run, w.edges, len(w.path), whatPathsAre)
 	for _, stride := range kernel.Along(run, w.path[1:]) {
 		w.nodes, w.edges = append(w.nodes, stride.node), append(w.edges, stride.edge)
@@ -176,8 +177,10 @@ func (t *trails) escapeDeadEnd(run *kernel.Run) {
 		t.spreadHope(run, end)
 	}
 	for w := t.walker; len(w.path) > 0; {
+		run.Poll()
 		top := &w.path[len(w.path)-1]
 		for ; top.cursor < w.adjacency.Offsets[top.node+1]; top.cursor++ {
+			run.PollAt(int(top.cursor))
 			if !t.used.Has(w.adjacency.Edges[top.cursor]) && t.hopeful.Has(w.adjacency.Nodes[top.cursor]) {
 				return
 			}
@@ -204,7 +207,7 @@ func (t *trails) spreadHope(run *kernel.Run, node uint32) {
 		run.Poll()
 		nodes, edges := t.inward.Of(t.queue[len(t.queue)-1])
 		t.queue = t.queue[:len(t.queue)-1]
-		for i, earlier := range nodes {
+		for i, earlier := range kernel.Along(run, nodes) {
 			if !t.hopeful.Has(earlier) && !t.used.Has(edges[i]) {
 				t.hopeful.Add(earlier)
 				t.queue = append(t.queue, earlier)

@@ -91,25 +91,25 @@ func Ranks(run *kernel.Run, numbers []int64, bound int64) (ranks []int64, total 
 	})
 	first, present := span*int64(index), kernel.Make[uint64](run, int(span/64+1), "row numbers")
 	for _, message := range asked {
-		for _, number := range Numbers[int64](run, message, "row") {
+		for _, number := range kernel.Along(run, Numbers[int64](run, message, "row")) {
 			present[(number-first)/64] |= 1 << ((number - first) % 64)
 		}
 	}
 	before := kernel.Make[int](run, len(present)+1, "row numbers")
-	for i, word := range present {
+	for i, word := range kernel.Along(run, present) {
 		before[i+1] = before[i] + bits.OnesCount64(word)
 	}
 	starts := Starts(run, "count rows", before[len(present)])
 	ranks = kernel.Make[int64](run, len(numbers), "row numbers")[:0]
 	for _, message := range Exchange(run, "return ranks", func(to int) *frame.Table {
-		answers := slices.Clone(Numbers[int64](run, asked[to], "row"))
-		for i, number := range answers {
+		answers := kernel.Append(run, []int64(nil), Numbers[int64](run, asked[to], "row"))
+		for i, number := range kernel.Along(run, answers) {
 			word, bit := (number-first)/64, (number-first)%64
 			answers[i] = starts[index] + int64(before[word]+bits.OnesCount64(present[word]&(1<<bit-1)))
 		}
 		return Message(Column("rank", answers))
 	}) {
-		ranks = append(ranks, Numbers[int64](run, message, "rank")...)
+		ranks = kernel.Append(run, ranks, Numbers[int64](run, message, "rank"))
 	}
 	return ranks, starts[count]
 }

@@ -159,12 +159,12 @@ func (p *Peers) tell(run *kernel.Run, name string, value func(uint32) uint32, re
 		columns := []*frame.Column{Column("node", nodes)}
 		if value != nil {
 			values := kernel.Make[uint32](run, len(nodes), whatMessagesAre)
-			for i, node := range nodes {
+			for i, node := range kernel.Along(run, nodes) {
 				values[i] = value(node)
 			}
 			columns = append(columns, Column("value", values))
 		}
-		for i, node := range nodes {
+		for i, node := range kernel.Along(run, nodes) {
 			nodes[i] = p.Name(node)
 		}
 		return Message(columns...)

@@ -145,7 +145,7 @@ func Copy(run *kernel.Run, table *frame.Table) *frame.Table {
 // allocate returns bytes that are aligned for any type.
 func allocate(run *kernel.Run, bytes int) []byte {
 	run.Admit(int64(bytes), whatMessagesAre)
-	return kernel.Cast[byte](make([]uint64, bytes/8+1))[:bytes]
+	return kernel.Cast[byte](kernel.Allocate[uint64](run, bytes/8+1))[:bytes]
 }
 
 func copyArray(run *kernel.Run, array *frame.Array) *frame.Array {
@@ -153,7 +153,7 @@ func copyArray(run *kernel.Run, array *frame.Array) *frame.Array {
 		if from == nil {
 			return nil
 		}
-		return append(allocate(run, len(from))[:0], from...)
+		return kernel.Append(run, allocate(run, len(from))[:0], from)
 	}
 	copied := *array
 	copied.Valid.Bytes, copied.Bools.Bytes = bytes(array.Valid.Bytes), bytes(array.Bools.Bytes)

@@ -128,7 +128,7 @@ func (a *answers) add(first int, found *Batch) bool {
 			a.values[row] = items[i]
 		case Collect:
 			list, _ := a.values[row].(value.List)
-			a.values[row] = append(list, items[i])
+			a.values[row] = append(kernel.Room(a.run, list, 1), items[i])
 		}
 	}
 	return a.Batched || a.Outcome != Exists

@@ -40,14 +40,14 @@ func Choose(run *kernel.Run, g *graph.Graph, ofEdges bool, budget int64, choose 
 	answers := peers.Exchange(run, "return chosen rows", func(to int) *frame.Table {
 		var places []uint32
 		for row := starts[to]; index == 0 && row < starts[to+1]; row++ {
-			if chosen.Allows(uint32(row)) {
+			if run.PollAt(row); chosen.Allows(uint32(row)) {
 				places = append(kernel.Grow(run, places, 1, "chosen rows"), uint32(row-starts[to]))
 			}
 		}
 		return peers.Message(peers.Column("place", places))
 	})
 	own := run.Set(table.Bound())
-	for _, place := range peers.Numbers[uint32](run, answers[0], "place") {
+	for _, place := range kernel.Along(run, peers.Numbers[uint32](run, answers[0], "place")) {
 		own.Add(table.Row(int(place)))
 	}
 	if !ofEdges {

@@ -59,7 +59,7 @@ func inOrder(run *kernel.Run, table *frame.Table) *frame.Table {
 	const what = "the order of gathered rows"
 	_, numbers := takeLast(run, table, numberColumn)
 	rows, merged, starts := kernel.Make[uint32](run, table.Len, what), kernel.Make[uint32](run, table.Len, what), []int{0}
-	for row := range rows {
+	for row := range kernel.Along(run, rows) {
 		if rows[row] = uint32(row); row > 0 && numbers[row] < numbers[row-1] {
 			starts = append(kernel.Grow(run, starts, 1, what), row)
 		}

@@ -5,6 +5,7 @@
 package shard
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -57,8 +58,8 @@ func shuffle(run *kernel.Run, slice *frame.Table, kind string, keys ...string) g
 		strays = 0
 	}
 	if len(homes[count]) > 0 {
-		homes[strays] = slices.Concat(homes[strays], homes[count])
-		slices.Sort(homes[strays])
+		homes[strays] = kernel.Append(scope, kernel.Grow(scope, homes[strays], len(homes[count]), "the homes of ids"), homes[count])
+		kernel.Sort(scope, homes[strays], cmp.Compare)
 	}
 	starts := peers.Starts(run, "count "+kind+" rows", slice.Len)
 	part := graph.Part{Table: &frame.Table{Metadata: slice.Metadata}, Bound: starts[count]}
@@ -71,7 +72,7 @@ func shuffle(run *kernel.Run, slice *frame.Table, kind string, keys ...string) g
 	}
 	part.Numbers = kernel.Make[int64](run, part.Len, "row numbers")[:0]
 	for from, message := range received {
-		for _, row := range peers.Numbers[uint32](run, message, "row") {
+		for _, row := range kernel.Along(run, peers.Numbers[uint32](run, message, "row")) {
 			part.Numbers = append(part.Numbers, starts[from]+int64(row))
 		}
 	}

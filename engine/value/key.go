@@ -49,7 +49,7 @@ func AppendKey(run *kernel.Run, key []byte, v Value) []byte {
 		key = appendWords(key, kind, int64(len(v)))
 		for i, item := range v {
 			run.PollAt(i)
-			key = AppendKey(run, key, item)
+			key = AppendKey(run, kernel.Room(run, key, mostWordBytes), item)
 		}
 		return key
 	case Map:
@@ -81,6 +81,9 @@ func appendFloatKey(key []byte, f float64) []byte {
 	}
 	return appendWords(key, FloatKind, int64(math.Float64bits(f)))
 }
+
+// mostWordBytes is the longest that appendWords makes the key of a scalar.
+const mostWordBytes = 1 + 4*binary.MaxVarintLen64
 
 func appendWords(key []byte, kind Kind, words ...int64) []byte {
 	key = append(key, byte(kind))

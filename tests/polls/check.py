@@ -5,13 +5,11 @@ decides only how far the slowest queries get.
 """
 
 import argparse
-import contextlib
 import os
 import re
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import NamedTuple
@@ -20,12 +18,13 @@ import gfql
 import workload
 
 SMALL, LARGE = 16_000, 64_000
-SECONDS_A_NODE = 1.5e-5
 # Places that are long by design, as regular expressions.
 EXCUSED = (
     r"kernel/budget.go:\d+ make in Allocate",  # a long one is done aside
     r"kernel/loops.go:\d+ slices.SortFunc in Sort",  # its comparisons poll
-    r"^engine/syntax/",  # long text is parsed aside
+    r"^engine/(syntax/|value/iso.go)",  # long text is parsed aside
+    r"^classifier/\w+.go",  # merges are done aside
+    r"kernel/set.go:\d+ clear|arrowc/arena.go:\d+ clear",  # of bitmaps
 )
 
 
@@ -40,15 +39,17 @@ def longest_stretches(shape, size, only):
     longest = {}
     with tempfile.NamedTemporaryFile("r") as report:
         os.dup2(os.open(report.name, os.O_WRONLY), sys.stdout.fileno())
-        for graph, query, params in workload.work(shape, size):
-            if not re.search(only, query):
+        for description, work in workload.work(shape, size):
+            if not re.search(only, description):
                 continue
-            with contextlib.suppress(gfql.GFQLError):
-                result = graph.query(query, params, threads=1, timeout=size * SECONDS_A_NODE, memory_limit=1 << 30)
-                _ = result.nodes, result.edges, result.rows, result.paths(limit=size), result.count_paths()
+            try:
+                work()
+            except gfql.GFQLError as error:
+                if size == LARGE and error.reason not in ("no-paths", "timeout"):
+                    print(f"({shape}: {error.reason} in {description[:80]})", file=sys.stderr)
             for line in report.readlines():
                 site, turns, callers = line.rstrip("\n").split("\t")
-                longest[site] = Stretch(int(turns), callers, query)
+                longest[site] = Stretch(int(turns), callers, description)
     return longest
 
 
@@ -71,7 +72,9 @@ def main():
         for site, stretch in growing(shape, options.only):
             if site not in found:
                 found[site] = stretch
-                print(f"{site}: {stretch.turns} turns, {shape}\n  {stretch.callers}\n  {stretch.query[:100]}", flush=True)
+                print(
+                    f"{site}: {stretch.turns} turns, {shape}\n  {stretch.callers}\n  {stretch.query[:100]}", flush=True
+                )
     print(f"{len(found)} loops grow without a poll")
     sys.exit(bool(found))
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import gfql
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 ROOT = Path(__file__).parents[2]
-SHAPES = ("hub", "texts", "pieces", "values")
+SHAPES = ("hub", "texts", "encoded", "pieces", "specks", "values", "patterns")
 
 
 def tables(shape, size):
@@ -18,13 +19,16 @@ def tables(shape, size):
     if shape == "pieces":  # a long path, and many pairs and lone nodes
         sources = np.concatenate([rows[: size // 2], rows[size // 2 + 2 : -1 : 3]])
         destinations = sources + 1
+    elif shape == "specks":  # triangles
+        sources = rows[: size // 3 * 3]
+        destinations = sources // 3 * 3 + (sources + 1) % 3
     else:
         sources, destinations = random.integers(0, size, (2, 3 * size))
         sources[:size], destinations[size // 2 : 3 * size // 2] = 1, 2
 
     def ids(values, faulty):
         spread = pa.array(values * 7919, mask=(values % 1000 == 999) & faulty)
-        return spread.cast(pa.string()) if shape == "texts" else spread
+        return spread.cast(pa.string()) if shape in ("texts", "encoded") else spread
 
     def choices(options, count):
         return pa.array(options).take(random.integers(0, len(options), count))
@@ -56,7 +60,24 @@ def tables(shape, size):
         "v": random.integers(0, 9, len(sources)),
     }
     whole = pa.table(edges), pa.table(nodes)
+    if shape == "encoded":
+        return [pa.concat_tables([encoded(table[: size // 2]), encoded(table[size // 2 :])]) for table in whole]
     return [pa.concat_tables([table[:7], table[7:]]) for table in whole] if shape == "texts" else whole
+
+
+def encoded(table):
+    """Gives a slice dictionaries of its own, runs, a union and long views."""
+    columns = {name: table[name].combine_chunks() for name in table.column_names}
+    for name in {"s", "id", "type", "kind"} & columns.keys():
+        columns[name] = columns[name].cast(pa.string()).dictionary_encode()
+    if "d" in columns:
+        columns["d"] = columns["d"].cast(pa.string_view())
+    else:
+        columns["u"] = pc.run_end_encode(columns["u"])
+        columns["name"] = pc.utf8_lpad(columns["name"], 20, "é").cast(pa.string_view())
+        codes = pa.array(np.arange(len(table), dtype="i1") % 2)
+        columns["none"] = pa.UnionArray.from_sparse(codes, [columns["v"], columns["x"]])
+    return pa.table(columns)
 
 
 def lines(path):
@@ -77,17 +98,30 @@ def algorithms():
             yield f"call({call!r}, {chosen!r})"
 
 
+def asking(graph, query, params, size, seconds):
+    def ask():
+        result = graph.query(query, params, threads=1, timeout=seconds, memory_limit=2 << 30)
+        return result.nodes, result.edges, result.rows, result.paths(limit=size), result.count_paths()
+
+    return query, ask
+
+
 def graph_work(shape, size):
     edges, nodes = tables(shape, size)
     graph, bare = gfql.Graph(edges, "s", "d", nodes, "id"), gfql.Graph(edges, "s", "d")
-    as_id = str if shape == "texts" else int
+    as_id = str if shape in ("texts", "encoded") else int
     params = {"i": 2, "s": as_id(7919), "l": [as_id(7919), 1, None], "ids": [as_id(7919 * i) for i in range(size)]}
-    yield bare, "[n(), e(), n(), call('get_degrees')]", params
-    for query in (*lines(ROOT / "engine/testdata/queries.txt"), *lines(ROOT / "tests/polls/graphs.txt"), *algorithms()):
+    queries = (*lines(ROOT / "engine/testdata/queries.txt"), *lines(ROOT / "tests/polls/graphs.txt"), *algorithms())
+    # Nothing is quadratic in a graph of specks, so its algorithms and layouts can be given the time to finish.
+    seconds = size * (3e-4 if shape == "specks" else 1e-5)
+    yield asking(bare, "[n(), e(), n(), call('get_degrees')]", None, size, seconds)
+    for query in queries:
         for row, letter in enumerate("abce", 1):
             naming = r"((?:\bid|nodes?|source|root|'n)'?: \[?(?:\S+, ){0,2})" + repr(letter)
             query = re.sub(naming, r"\g<1>" + repr(as_id(7919 * row)), query)
-        yield graph, query, params if "$" in query else None
+        is_call = "call(" in query or "CALL" in query
+        if shape != ("encoded" if is_call else "specks"):
+            yield asking(graph, query, params if "$" in query else None, size, seconds)
 
 
 def value_work(size):
@@ -104,8 +138,22 @@ def value_work(size):
     }
     graph = gfql.Graph(nodes=pa.Table.from_pylist([{"id": i, **cells} for i in range(2)]))
     for query in lines(ROOT / "tests/polls/values.txt"):
-        yield graph, query, None
+        yield asking(graph, query, None, size, size * 2e-5)
+
+
+def pattern_work(size):
+    path = "(a)" + "".join(f"-[r{i}:R]->(n{i}:N {{v: {i}}})" for i in range(size))
+    many = " ".join(f"(n{i}:N {{v: 'a', k: [{i}]}})-->()" for i in range(size))
+    wide = f"[w {{text: '{'a' * 4 * size}', list: {list(range(size))}}} | {', '.join(f'n{i}' for i in range(size))}]"
+    for name, text in {"a path": path, "many patterns": many, "a wide pattern": wide}.items():
+        patterns = gfql.PatternGraph()
+        yield f"merging {name}", lambda p=patterns, text=text: [p.merge(text, policy="merge") for _ in range(2)]
+        yield f"converting {name}", lambda text=text: (gfql.to_gram(gfql.parse_gram(text)), gfql.classify(text))
+        yield f"listing {name}", lambda p=patterns: (dict(p.nodes), p.table("walks"), p.table("other"))
+        yield f"walking {name}", lambda p=patterns: p.to_graph().query("[n(), e_forward(), n()]", threads=1).walks()
 
 
 def work(shape, size):
-    return value_work(size) if shape == "values" else graph_work(shape, size)
+    """Yields a description and a function for each piece of work."""
+    special = {"values": value_work, "patterns": pattern_work}
+    return special[shape](size) if shape in special else graph_work(shape, size)

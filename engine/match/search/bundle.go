@@ -17,7 +17,7 @@ func (b *bundles) reversed(run *kernel.Run) *graph.Adjacency {
 	nodes := len(b.lists.Offsets) - 1
 	from := kernel.Scratch[uint32](run, len(b.weights), countMemory)
 	defer kernel.Discard(run, from)
-	for node := range nodes {
+	for node := range kernel.UpTo(run, nodes) {
 		for at := b.lists.Offsets[node]; at < b.lists.Offsets[node+1]; at++ {
 			from[at] = uint32(node)
 		}

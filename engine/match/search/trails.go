@@ -228,7 +228,7 @@ rows:
 		if slices.Sort(all); !hops.Contains(len(trail)) || len(slices.Compact(all)) < len(all) || !open.Allows(node) {
 			continue
 		}
-		for _, edge := range trail {
+		for _, edge := range kernel.Along(w.run, trail) {
 			switch source, destination := ends.Source[edge], ends.Destination[edge]; {
 			case source == node && direction != syntax.Reverse:
 				node = destination

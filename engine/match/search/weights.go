@@ -118,7 +118,7 @@ func (f *form) pull(anchor *formPart, arcs *graph.Adjacency, leaf *formPart) {
 		var sums [kernel.BlockRows]int64
 		for ; lo < hi; lo += len(sums) {
 			out := after[lo:min(lo+len(sums), hi)]
-			sumArcs(sums[:len(out)], arcs.Offsets[lo:], arcs.Nodes, leaf)
+			sumArcs(f.run, sums[:len(out)], arcs.Offsets[lo:], arcs.Nodes, leaf)
 			if anchor.set != nil {
 				members := anchor.set.Bits
 				for i := range out {
@@ -138,14 +138,14 @@ func (f *form) pull(anchor *formPart, arcs *graph.Adjacency, leaf *formPart) {
 }
 
 // sumArcs writes the weight that the arcs of each of some consecutive nodes reach.
-func sumArcs(sums []int64, offsets, reached []uint32, leaf *formPart) {
+func sumArcs(run *kernel.Run, sums []int64, offsets, reached []uint32, leaf *formPart) {
 	offsets = offsets[:len(sums)+1]
 	switch {
 	case leaf.weights != nil:
 		weights := leaf.weights
 		for i := range sums {
 			var sum, signs int64
-			for _, far := range reached[offsets[i]:offsets[i+1]] {
+			for _, far := range kernel.Along(run, reached[offsets[i]:offsets[i+1]]) {
 				sum += weights[far]
 				signs |= sum
 			}
@@ -154,7 +154,7 @@ func sumArcs(sums []int64, offsets, reached []uint32, leaf *formPart) {
 			}
 		}
 	case leaf.set != nil:
-		countMembers(sums, offsets, reached, leaf.set.Bits)
+		countMembers(run, sums, offsets, reached, leaf.set.Bits)
 	default:
 		for i := range sums {
 			sums[i] = int64(offsets[i+1] - offsets[i])
@@ -164,13 +164,14 @@ func sumArcs(sums []int64, offsets, reached []uint32, leaf *formPart) {
 
 // countMembers counts the arcs of each node that reach a member. It tests all the arcs in one vector
 // pass and takes differences of ranks, so that no branch depends on a node's degree.
-func countMembers(counts []int64, offsets, reached []uint32, members kernel.Bitmap) {
+func countMembers(run *kernel.Run, counts []int64, offsets, reached []uint32, members kernel.Bitmap) {
 	const span = 8 * kernel.BlockRows
 	var hits [span/64 + 1]uint64
 	var ranks [span/64 + 1]int64
 	var before, previous int64
 	node := 0
 	for lo, end := int(offsets[0]), int(offsets[len(counts)]); node < len(counts); lo += span {
+		run.Poll()
 		hi := min(lo+span, end)
 		words := kernel.Words(hi - lo)
 		kernel.Bitmap(hits[:words]).Fill(hi - lo)
@@ -218,7 +219,7 @@ func (f *form) push(sweep graph.Sweep, weights []int64) []int64 {
 			total = sums
 		} else if sums != nil {
 			f.run.Poll()
-			for node, sum := range sums {
+			for node, sum := range kernel.Along(f.run, sums) {
 				total[node] = add(total[node], sum)
 			}
 			kernel.Discard(f.run, sums)

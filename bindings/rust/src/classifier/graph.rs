@@ -3,6 +3,7 @@ use std::ffi::{c_char, c_void, CStr, CString};
 use std::fmt::Debug;
 use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 use std::ptr::{self, null_mut};
+use std::time::Duration;
 
 use serde_json::Value as Json;
 
@@ -11,7 +12,7 @@ use super::{canonical_classifier, json, GraphClass, GraphClassifier, Pattern, Pa
 use crate::ffi::{c_text, call, call_for_text, parse_json, Handle};
 use crate::options::encode;
 use crate::value::Object;
-use crate::{sys, Batches, CancelToken, Error, Graph, Result, Table, Warning};
+use crate::{sys, Batches, CancelToken, Error, Graph, Options, Result, Table, Warning};
 
 /// One of the six maps of a [`PatternGraph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,22 +70,25 @@ impl<Extra: Debug> PatternGraph<Extra> {
         policy: impl Into<Policy>,
         patterns: impl Into<Patterns<'a>>,
     ) -> Result<()> {
-        let ((text, notation), options) = (patterns.into().encode()?, encode(policy.into().into())?);
+        self.merge_with_options(classifier, policy, patterns, &Options::new())
+    }
+
+    /// As [`merge_with_policy`](Self::merge_with_policy), under the timeout, memory limit and token of some options.
+    pub fn merge_with_options<'a>(
+        &mut self,
+        classifier: &GraphClassifier<Extra>,
+        policy: impl Into<Policy>,
+        patterns: impl Into<Patterns<'a>>,
+        options: &Options,
+    ) -> Result<()> {
+        let ((text, notation), cancel) = (patterns.into().encode()?, CancelToken::raw(&options.cancel));
+        let options = encode(options.with_limits(policy.into().into(), Duration::ZERO))?;
         let merge = |classifier: sys::gfql_classifier, context: *mut c_void| {
             let (graph, text, options) = (self.handle.raw(), text.as_ptr(), options.as_ptr());
             // SAFETY: the texts outlive the call, and the context is what the classifier expects.
             unsafe {
                 call(|error| {
-                    sys::gfql_pattern_graph_merge(
-                        graph,
-                        text,
-                        notation,
-                        options,
-                        classifier,
-                        context,
-                        null_mut(),
-                        error,
-                    )
+                    sys::gfql_pattern_graph_merge(graph, text, notation, options, classifier, context, cancel, error)
                 })
             }
         };
