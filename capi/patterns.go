@@ -33,7 +33,8 @@ func readPatterns(run *kernel.Run, text *C.char, notation C.gfql_notation) gram.
 	if isJSON(notation) {
 		read = gram.ReadJSON
 	}
-	return diag.Must(read(run, C.GoString(required(text, "text"))))
+	copied := C.GoString(required(text, "text"))
+	return kernel.AsideIfLong(run, len(copied), func() gram.Document { return diag.Must(read(run, copied)) })
 }
 
 func writePatterns(run *kernel.Run, document gram.Document, notation C.gfql_notation) *C.char {
@@ -58,7 +59,7 @@ func goClassify(text *C.char, notation C.gfql_notation, cancel C.uintptr_t, json
 		required(json, "json")
 		run := runOf(cancel)
 		patterns := readPatterns(run, text, notation).Patterns
-		names := make(value.List, len(patterns))
+		names := value.List(kernel.Make[value.Value](run, len(patterns), "the classes of patterns"))
 		for i, pattern := range patterns {
 			run.Poll()
 			names[i] = classifier.ClassifyByShape(pattern).Class.String()

@@ -108,6 +108,8 @@ func (l limits) leftOpen(ctx context.Context, work func(run *kernel.Run)) (run *
 		defer stop()
 	}
 	run = kernel.NewRun(ctx, l.Limits)
+	run.ShareMemory()
+	defer run.StopSharing()
 	run.Poll()
 	work(run)
 	return run, nil

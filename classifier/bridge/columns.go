@@ -22,7 +22,7 @@ func (b builder) table(patterns []gram.Pattern, minLabels int, structure ...*fra
 	columns := append([]*frame.Column{b.text(ID, patterns, b.id)}, structure...)
 	table := &frame.Table{Columns: columns, Len: len(patterns)}
 	reserved := table.Names()
-	if slices.ContainsFunc(patterns, func(p gram.Pattern) bool { return len(p.Value.Labels) >= minLabels }) {
+	if kernel.Any(b.run, patterns, func(p gram.Pattern) bool { return len(p.Value.Labels) >= minLabels }) {
 		table.Columns = append(table.Columns, b.labels(patterns)...)
 	}
 	table.Columns = append(table.Columns, b.properties(patterns, reserved)...)
@@ -84,7 +84,7 @@ func (b builder) elements(name string, patterns []gram.Pattern) *frame.Column {
 
 func (b builder) labels(patterns []gram.Pattern) (columns []*frame.Column) {
 	bitmaps := map[string]kernel.Bitmap{}
-	for row := range patterns {
+	for row := range kernel.Along(b.run, patterns) {
 		for _, label := range patterns[row].Value.Labels {
 			b.run.Poll()
 			if bitmaps[label] == nil {
@@ -105,13 +105,13 @@ type cell struct {
 func (b builder) properties(patterns []gram.Pattern, reserved []string) (columns []*frame.Column) {
 	var keys []string
 	cells := map[string][]cell{}
-	for row := range patterns {
+	for row := range kernel.Along(b.run, patterns) {
 		for _, property := range patterns[row].Value.Properties {
 			b.run.Poll()
 			if cells[property.Key] == nil {
 				keys = append(keys, property.Key)
 			}
-			cells[property.Key] = append(kernel.Grow(b.run, cells[property.Key], 1, tableRows), cell{row, toValue(property.Value)})
+			cells[property.Key] = append(kernel.Grow(b.run, cells[property.Key], 1, tableRows), cell{row, toValue(b.run, property.Value)})
 		}
 	}
 	if keys == nil {
@@ -121,8 +121,8 @@ func (b builder) properties(patterns []gram.Pattern, reserved []string) (columns
 	var renamed []string
 	for _, key := range keys {
 		b.run.Poll()
-		clear(values)
-		for _, cell := range cells[key] {
+		kernel.Clear(b.run, values)
+		for _, cell := range kernel.Along(b.run, cells[key]) {
 			values[cell.row] = cell.value
 		}
 		name := key

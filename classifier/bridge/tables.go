@@ -93,6 +93,7 @@ const tableRows = "the rows of a pattern graph"
 func listed(run *kernel.Run, patterns *classifier.Map[string, gram.Pattern]) []gram.Pattern {
 	list := kernel.Make[gram.Pattern](run, patterns.Len(), tableRows)[:0]
 	for _, pattern := range patterns.All() {
+		run.PollAt(len(list))
 		list = append(list, pattern)
 	}
 	return list

@@ -7,12 +7,13 @@ import (
 
 	"github.com/graphistry/libgfql/classifier"
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/value"
 )
 
 // toValue returns a property as the engine sees it. Symbols are text, and so are tagged strings that
 // are not times. Measurements and ranges are maps.
-func toValue(property classifier.Value) value.Value {
+func toValue(run *kernel.Run, property classifier.Value) value.Value {
 	switch property := property.(type) {
 	case nil, bool, int64, float64, string:
 	case classifier.Symbol:
@@ -27,15 +28,15 @@ func toValue(property classifier.Value) value.Value {
 	case classifier.Range:
 		return value.Map{Keys: []string{"lower", "upper"}, Values: []value.Value{closedEnd(property.Lower), closedEnd(property.Upper)}}
 	case classifier.List:
-		list := make(value.List, len(property))
-		for i, item := range property {
-			list[i] = toValue(item)
+		list := value.List(kernel.Make[value.Value](run, len(property), tableRows))
+		for i, item := range kernel.Along(run, property) {
+			list[i] = toValue(run, item)
 		}
 		return list
 	case classifier.Record:
 		var entries value.Map
 		for _, entry := range property {
-			entries.Keys, entries.Values = append(entries.Keys, entry.Key), append(entries.Values, toValue(entry.Value))
+			entries.Keys, entries.Values = append(entries.Keys, entry.Key), append(entries.Values, toValue(run, entry.Value))
 		}
 		return entries
 	default:

@@ -42,7 +42,7 @@ type jsonWriter struct {
 	depth int
 }
 
-func (w *jsonWriter) add(text string) { w.text = append(w.text, text...) }
+func (w *jsonWriter) add(text string) { w.text = added(w.run, w.text, text) }
 
 // plain writes a value that JSON has as it is.
 func (w *jsonWriter) plain(v value.Value) { w.text = value.AppendJSON(w.run, w.text, v, nil) }

@@ -35,7 +35,11 @@ type writer struct {
 	written map[int]bool
 }
 
-func (w *writer) add(text string) { w.text = append(w.text, text...) }
+func (w *writer) add(text string) { w.text = added(w.run, w.text, text) }
+
+func added(run *kernel.Run, to []byte, text string) []byte {
+	return kernel.AppendText(run, kernel.Room(run, to, len(text)), text)
+}
 
 func refuse(format string, args ...any) {
 	diag.Abort(diag.InvalidPattern.New("gram cannot express "+format, args...))
@@ -51,7 +55,7 @@ func (w *writer) pattern(pattern Pattern, depth int) {
 		w.hop(pattern, false)
 		return
 	case class == classifier.GWalk && pattern.Value.Identity == "" && pattern.Value.Bare():
-		if leftward := asPath(pattern.Elements); leftward != nil {
+		if leftward := asPath(w.run, pattern.Elements); leftward != nil {
 			w.enclosed("", pattern, "")
 			w.path(pattern.Elements, leftward)
 			return
@@ -79,7 +83,7 @@ func (w *writer) bracketed(pattern Pattern, depth int) {
 		diag.Abort(tooDeep(diag.NoPos))
 	}
 	w.enclosed("[", pattern, " | ")
-	for i, element := range pattern.Elements {
+	for i, element := range kernel.Along(w.run, pattern.Elements) {
 		if i > 0 {
 			w.add(", ")
 		}
@@ -116,13 +120,14 @@ func (w *writer) annotations(pattern Pattern) {
 
 // asPath returns, for each hop, whether its arrow points left; or nil unless each hop starts at the
 // very node, contents and all, that the one before ends at.
-func asPath(hops []Pattern) []bool {
+func asPath(run *kernel.Run, hops []Pattern) []bool {
 	joins := func(a, b Pattern) bool { return classifier.SameIdentity(a, b) && a.Value.Equal(b.Value) }
-	leftward := make([]bool, len(hops))
+	leftward := kernel.Allocate[bool](run, len(hops))
 	for _, first := range []bool{false, true} {
 		leftward[0] = first
 		i := 1
 		for ; i < len(hops); i++ {
+			run.PollAt(i)
 			joint := farEnd(hops[i-1], leftward[i-1])
 			leftward[i] = !joins(joint, hops[i].Elements[0])
 			if leftward[i] && !joins(joint, hops[i].Elements[1]) {
@@ -210,7 +215,8 @@ func (w *writer) name(name string) {
 
 func (w *writer) quoted(text string, quote byte) {
 	w.text = append(w.text, quote)
-	for _, c := range []byte(text) {
+	for _, c := range kernel.Along(w.run, []byte(text)) {
+		w.text = kernel.Room(w.run, w.text, 3) // for an escape, and the closing quote
 		if c == quote || strings.IndexByte("\b\f\n\r\t\\", c) >= 0 {
 			w.text = append(w.text, '\\')
 			c = escapeLetters[strings.IndexByte(escapedBytes, c)]
@@ -243,7 +249,7 @@ func (w *writer) value(value classifier.Value, allowed nesting) {
 		w.record(value, onlyScalar)
 	case classifier.List:
 		w.add("[")
-		for i, item := range value {
+		for i, item := range kernel.Along(w.run, value) {
 			if i > 0 {
 				w.add(", ")
 			}

@@ -108,7 +108,8 @@ func (c *invocation) encircled(parts []layout.Part) []layout.Box {
 		space = layout.Box{X: given[0] - given[2]/2, Y: given[1] - given[3]/2, Width: given[2], Height: given[3]}
 	case c.nodes().Has("x") && c.nodes().Has("y"):
 		points, boxes := c.pointsIn("x", "y"), kernel.Make[layout.Box](run, len(parts), positions)
-		for i, part := range kernel.Along(run, parts) {
+		for i, part := range parts {
+			run.Poll()
 			boxes[i] = layout.Bounds(run, part.Gather(run, points))
 		}
 		return boxes

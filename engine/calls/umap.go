@@ -92,7 +92,7 @@ func runUMAP(c *invocation) *graph.Graph {
 	columns := make([]*frame.Column, len(names))
 	for d, name := range names {
 		values := kernel.Make[float64](c.run, points.Rows, positions)
-		for row := range values {
+		for row := range kernel.Along(c.run, values) {
 			values[row] = float64(points.Row(row)[d])
 		}
 		columns[d] = floatColumn(name, values)

@@ -1,8 +1,8 @@
 package expr
 
 import (
+	"cmp"
 	"math"
-	"slices"
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
@@ -68,7 +68,7 @@ func extreme(sign int) summariser {
 func ofFloats(f func(run *kernel.Run, floats []float64) float64) summariser {
 	return func(run *kernel.Run, cells []value.Value) value.Value {
 		floats := temporary[float64](run, len(cells))
-		for i, cell := range cells {
+		for i, cell := range kernel.Along(run, cells) {
 			(&evaluation{}).check(cell, "what is averaged", numeric)
 			floats[i] = floatOf(cell)
 		}
@@ -77,9 +77,10 @@ func ofFloats(f func(run *kernel.Run, floats []float64) float64) summariser {
 }
 
 // sum adds in pairs, which keeps the rounding error logarithmic.
-func sum(floats []float64) (total float64) {
+func sum(run *kernel.Run, floats []float64) (total float64) {
 	if half := len(floats) / 2; half > 32 {
-		return sum(floats[:half]) + sum(floats[half:])
+		run.Poll()
+		return sum(run, floats[:half]) + sum(run, floats[half:])
 	}
 	for _, x := range floats {
 		total += x
@@ -87,23 +88,18 @@ func sum(floats []float64) (total float64) {
 	return total
 }
 
-func mean(_ *kernel.Run, floats []float64) float64 { return sum(floats) / float64(len(floats)) }
+func mean(run *kernel.Run, floats []float64) float64 { return sum(run, floats) / float64(len(floats)) }
 
 func deviation(run *kernel.Run, floats []float64) float64 {
 	centre := mean(run, floats)
-	for i, x := range floats {
+	for i, x := range kernel.Along(run, floats) {
 		floats[i] = (x - centre) * (x - centre)
 	}
-	return math.Sqrt(sum(floats) / float64(len(floats)-1))
+	return math.Sqrt(sum(run, floats) / float64(len(floats)-1))
 }
 
 func median(run *kernel.Run, floats []float64) float64 {
-	compared := 0
-	slices.SortFunc(floats, func(a, b float64) int {
-		compared++
-		run.PollAt(compared)
-		return int(kernel.BitOf(a > b)) - int(kernel.BitOf(a < b))
-	})
+	kernel.Sort(run, floats, cmp.Compare)
 	return mean(run, floats[(len(floats)-1)/2:len(floats)/2+1])
 }
 

@@ -81,7 +81,7 @@ func checkChunks(run *kernel.Run, chunks []*Array) {
 func (a *Array) checkChildren(run *kernel.Run) {
 	kind, _, _ := layoutOf(a.Type)
 	if kind == runEndLayout {
-		a.checkRuns()
+		a.checkRuns(run)
 	}
 	for _, child := range a.Children {
 		if kind == listLayout && a.Len > 0 {
@@ -287,9 +287,9 @@ func greatestOf[T uint8 | uint16 | uint64](values []T) (greatest uint64) {
 	return greatest
 }
 
-func (a *Array) checkRuns() {
+func (a *Array) checkRuns(run *kernel.Run) {
 	ends, last := a.runEnds(), 0
-	for i := range a.Children[0].Len {
+	for i := range kernel.UpTo(run, a.Children[0].Len) {
 		if ends.at(i) <= last || a.Children[0].IsNull(i) {
 			malformed("the run ends of a run-end array do not rise")
 		}

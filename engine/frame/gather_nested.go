@@ -139,7 +139,7 @@ func (g gatherer) gatherRuns(j *job) {
 	}
 	for _, chunk := range j.from.chunks {
 		if j.from.unchecked {
-			chunk.checkRuns()
+			chunk.checkRuns(g.run)
 		}
 	}
 	values := j.from.child(1)

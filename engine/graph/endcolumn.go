@@ -106,7 +106,10 @@ type sieve func(edges kernel.Bitmap, lo, hi int)
 func (c *endColumn) sieve(run *kernel.Run, nodes *kernel.Set, count int) sieve {
 	if c.codes != nil {
 		wanted := kernel.NewBitmap(len(c.nodeOfCode))
-		kernel.Mark(wanted, len(c.nodeOfCode), func(code int) bool { return c.nodeOfCode[code] != kernel.None && nodes.Has(c.nodeOfCode[code]) })
+		for lo, hi := range kernel.Pieces(run, len(c.nodeOfCode)) {
+			coded := c.nodeOfCode[lo:hi]
+			kernel.Mark(wanted[lo/64:], len(coded), func(i int) bool { return coded[i] != kernel.None && nodes.Has(coded[i]) })
+		}
 		return func(edges kernel.Bitmap, lo, hi int) { kernel.KeepMembers(edges, c.codes[lo:hi], wanted) }
 	}
 	bloom, last := kernel.NewBloom(run, count), int64(0)

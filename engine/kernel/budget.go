@@ -30,10 +30,14 @@ func (r *Run) Refund(bytes int64) {
 // Admit is Charge for memory that is dropped with the current batch: it checks but does not book.
 // Negative bytes come from an overflowed product, and are refused too.
 func (r *Run) Admit(bytes int64, what string) {
-	if used := r.memoryUsed.Load(); bytes < 0 || bytes > r.memoryLimit-used {
+	used := r.memoryUsed.Load()
+	if bytes < 0 || bytes > r.memoryLimit-used {
 		diag.Abort(diag.MemoryLimit.New("%s would take %s, and the query has used %s of its %s",
 			what, formatBytes(bytes), formatBytes(used), formatBytes(r.memoryLimit)).
 			Suggest("Raise memory_limit, or make the query more selective"))
+	}
+	if used+bytes > crowding {
+		r.admitInCrowd(bytes, what)
 	}
 }
 

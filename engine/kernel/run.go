@@ -40,6 +40,9 @@ type execution struct {
 	memoryLimit int64
 	memoryUsed  atomic.Int64
 	memoryPeak  atomic.Int64
+	// sharedLimit bounds all the runs of the crowd together. It is 0 if this one was given a limit.
+	sharedLimit int64
+	standing    atomic.Int32
 
 	mutex    sync.Mutex
 	warnings []diag.Warning
@@ -59,6 +62,7 @@ func NewRun(ctx context.Context, limits Limits) *Run {
 	}
 	if run.memoryLimit <= 0 {
 		run.memoryLimit = DefaultMemoryLimit()
+		run.sharedLimit = run.memoryLimit / 2 * 3
 	}
 	return &Run{execution: run}
 }

@@ -61,6 +61,31 @@ func TestTheBudgetIsChargedBeforeAllocating(t *testing.T) {
 	assert.Error(t, caught(func() { Make[byte](run, 900, "another") }))
 }
 
+func TestDefaultBudgetsAreBoundedTogether(t *testing.T) {
+	most := DefaultMemoryLimit()
+	first, second, limited := Background(), Background(), NewRun(t.Context(), Limits{MemoryBytes: most})
+	for _, run := range []*Run{first, second, limited} {
+		run.ShareMemory()
+		defer run.StopSharing()
+	}
+	first.Charge(most, "the first")
+	err := caught(func() { second.Charge(most, "the second") })
+	assert.True(t, diag.MemoryLimit.Has(err))
+	assert.ErrorContains(t, err, "that they share")
+	assert.NoError(t, caught(func() { limited.Admit(most, "what was asked for") }))
+	first.StopSharing()
+	assert.NoError(t, caught(func() { second.Charge(most, "the second") }))
+}
+
+func TestAStoppedRunDoesNotWaitForWorkAside(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	run, never := NewRun(ctx, Limits{}), make(chan int)
+	defer close(never)
+	assert.Equal(t, 7, Aside(run, func() int { return 7 }))
+	assert.True(t, diag.Internal.Has(caught(func() { Aside(run, func() int { panic("a fault") }) })))
+	assert.True(t, diag.Cancelled.Has(caught(func() { Aside(run, func() int { cancel(); return <-never }) })))
+}
+
 func TestALazyBuildThatAbortsIsTriedAgain(t *testing.T) {
 	var lazy Lazy[int]
 	require.Error(t, caught(func() { lazy.Get(Background(), func() *int { panic(diag.Cancelled.New("stop")) }) }))

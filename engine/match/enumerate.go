@@ -209,6 +209,7 @@ func (s *stage) hopOn(room int) {
 func (s *stage) walkOn(run *kernel.Run, room int) {
 	s.walker.forget()
 	for s.at < len(s.previous.nodes) && len(s.nodes) < room && len(s.walker.edges) < hopsAMatch*s.most {
+		run.Poll()
 		end, ok := s.walker.next(run, s.previous.nodes[s.at])
 		if !ok {
 			s.at++

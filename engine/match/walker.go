@@ -131,7 +131,6 @@ func (w *walker) forget() {
 
 // record adds the walk in hand to the batch, and returns its number.
 func (w *walker) record(run *kernel.Run) uint32 {
-	run.PollAt(len(w.offsets))
 	w.nodes, w.edges = kernel.Grow(run, w.nodes, len(w.path), whatPathsAre), kernel.Grow(run, w.edges, len(w.path), whatPathsAre)
 	for _, stride := range kernel.Along(run, w.path[1:]) {
 		w.nodes, w.edges = append(w.nodes, stride.node), append(w.edges, stride.edge)

@@ -117,6 +117,21 @@ static void freeing_under_running_calls(void) {
   }
 }
 
+static void preparing_keeps_to_its_limits(void) {
+  gfql_query *query;
+  gfql_cancel *cancel;
+  OK(gfql_cancel_new(&cancel, &error));
+  OK(gfql_prepare_with("n()", "{\"timeout\": 600, \"memory_limit\": 1000}", cancel, &query, &error));
+  CHECK(gfql_query_free(query) == GFQL_OK);
+  EXPECT(gfql_prepare_with("n()", "{\"timeout\": 0}", NULL, &query, &error), GFQL_TIMEOUT, "timeout");
+  EXPECT(gfql_prepare_with("n()", "{\"memory_limit\": 1}", NULL, &query, &error), GFQL_LIMIT, "memory-limit");
+  EXPECT(gfql_prepare_with("n()", "{\"threads\": 1}", NULL, &query, &error), GFQL_INVALID_ARGUMENT, "invalid-argument");
+  CHECK(gfql_cancel_trigger(cancel) == GFQL_OK);
+  EXPECT(gfql_prepare_with("n()", NULL, cancel, &query, &error), GFQL_CANCELLED, "cancelled");
+  CHECK(!query && gfql_cancel_free(cancel) == GFQL_OK);
+  BAD_HANDLE(gfql_prepare_with("n()", NULL, cancel, &query, &error));
+}
+
 static void *cancel_once_reading(void *cancel) {
   while (__atomic_load_n(&outstanding, __ATOMIC_SEQ_CST) < 100) sched_yield();
   CHECK(gfql_cancel_trigger(cancel) == GFQL_OK);
@@ -166,6 +181,7 @@ int main(void) {
   errors_have_a_place();
   columns_outlive_their_graph();
   freeing_under_running_calls();
+  preparing_keeps_to_its_limits();
   an_endless_stream_is_cancelled();
   a_forked_child_is_refused();
   CHECK(gfql_query_free(one_hop) == GFQL_OK);

@@ -22,9 +22,9 @@ SMALL, LARGE = 16_000, 64_000
 EXCUSED = (
     r"kernel/budget.go:\d+ make in Allocate",  # a long one is done aside
     r"kernel/loops.go:\d+ slices.SortFunc in Sort",  # its comparisons poll
-    r"^engine/(syntax/|value/iso.go)",  # long text is parsed aside
+    r"^engine/(syntax/|value/iso.go)|gram/(json_)?read|gram/scanner",  # long text is parsed aside
     r"^classifier/\w+.go",  # merges are done aside
-    r"kernel/set.go:\d+ clear|arrowc/arena.go:\d+ clear",  # of bitmaps
+    r"kernel/set.go:\d+ clear|arrowc/arena.go:\d+ clear| in NullCount",  # of bitmaps
 )
 
 

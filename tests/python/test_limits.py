@@ -3,6 +3,7 @@
 Times here are the processor's, which a busy machine does not stretch.
 """
 
+import contextlib
 import multiprocessing
 import re
 import resource
@@ -39,6 +40,10 @@ def line(size=20_000):
 def nulls(rows):
     column = pa.Array.from_buffers(pa.null(), rows, [None])
     return gfql.Graph(pa.table({"src": column, "dst": column}), nodes=pa.table({"id": column, "v": column}))
+
+
+def long_text():
+    return gfql.Graph(nodes={"id": [1], "v": ["é" * 100_000_000]})
 
 
 def nested_column(depth):
@@ -82,6 +87,7 @@ class Case(NamedTuple):
     query: str | Callable[[], str]
     graph: Callable[[], gfql.Graph] = complete
     read: Callable[[gfql.Graph], object] = tables
+    params: Callable[[], dict] = dict
 
 
 PAIRS = "UNWIND range(1, 99999) AS a UNWIND range(1, 99999) AS b "
@@ -149,6 +155,8 @@ TOO_MUCH_MEMORY = {
     "many conditions": Case(
         f"[{each('n(var=`a#`), e()', 1000)}], where=[{each('compare(a0.v, `!=`, a@.v)', 999)}]".replace("`", "'")
     ),
+    "parsing": Case(lambda: "RETURN [" + "1," * 1_900_000 + "1]"),
+    "parsing parameters": Case("RETURN $all", params=lambda: {"all": [1000] * 3_000_000}),
     "sorting the most rows": Case("[rows(), order_by([('v', 'asc')])]", lambda: nulls((1 << 31) - 1)),
     "linking the most rows": Case("[n(), e(), n()]", lambda: nulls((1 << 31) - 1)),
 }
@@ -161,6 +169,10 @@ ENDLESS = {
     "counting walks": Case("[n(), e(to_fixed_point=True), n()]", read=gfql.Graph.count_paths),
     "a cross product": Case("MATCH (a), (b), (c) WHERE a.v + b.v + c.v < 0 RETURN count(*)", line),
     "shortest paths": Case("MATCH p = shortestPath((a)-[*]-(b)) RETURN max(length(p))", line),
+    "parsing": Case(lambda: "n({'v': [" + "date(2020, 1, 1)," * 500_000 + "]})"),
+    "parsing one token": Case(lambda: "RETURN 0." + "1" * 60 * MIB),
+    "folding one text": Case("n({'v': contains('z', case=False, regex=False)})", long_text),
+    "testing one text": Case("n({'v': isalpha()})", long_text),
     "an algorithm": Case("call('compute_igraph', {'alg': 'betweenness', 'directed': False})", line),
     "a layout": Case("call('fa2_layout', {'fa2_params': {'max_iter': 2000000000}})"),
 }
@@ -193,8 +205,9 @@ def attempt(group, name, options):
     started, before = time.process_time(), resident("VmRSS")
     try:
         graph, query = case.graph(), case.query if isinstance(case.query, str) else case.query()
+        params = case.params()
         started, before = time.process_time(), resident("VmRSS")
-        case.read(graph.query(query, **options))
+        case.read(graph.query(query, params, **options))
     except gfql.GFQLError as error:
         reason = error.reason
     outcome = Outcome(reason, time.process_time() - started, resident("VmHWM") - before)
@@ -245,6 +258,29 @@ def test_the_default_budget_fits_a_cap_on_address_space():
     assert outcome_of("TOO_MUCH_MEMORY", "doubling text").reason == "memory-limit"
 
 
+def test_greedy_queries_at_once_share_the_default_budget(script):
+    code = f"""
+        import concurrent.futures, resource, gfql
+        resource.setrlimit(resource.RLIMIT_AS, (6 << 30,) * 2)
+        graph = gfql.Graph(nodes={{"id": [1]}})
+        def reason(_):
+            try:
+                graph.query({PAIRS + "RETURN a, b ORDER BY b"!r}, threads=1)
+            except gfql.GFQLError as error:
+                return error.reason
+        print(*set(concurrent.futures.ThreadPoolExecutor(8).map(reason, range(8))))
+    """
+    assert script(code) == "memory-limit"
+
+
+def test_a_token_stops_preparing(graph):
+    token, text = gfql.CancelToken(), "RETURN 'never seen before' AS text"
+    token.cancel()
+    with pytest.raises(gfql.GFQLError, match="cancelled"):
+        gfql.prepare(text, cancel=token)
+    assert graph.query(text).rows.to_pylist() == [{"text": "never seen before"}]
+
+
 def test_a_large_failed_query_gives_its_memory_back(script):
     code = f"""
         import gfql, time
@@ -274,3 +310,13 @@ def test_a_merge_that_is_stopped_adds_nothing(limit, reason):
     with pytest.raises(gfql.GFQLError) as raised:
         patterns.merge(each("(n#)-->(n@)", 5000, " "), **limit)
     assert (raised.value.reason, list(patterns.nodes)) == (reason, ["a"])
+
+
+@pytest.mark.parametrize("held", [0, 100_000])
+def test_a_merge_adds_all_or_nothing_wherever_it_is_stopped(held):
+    patterns, added = gfql.PatternGraph(each("(h#)", held, " ")), 2000
+    for turn in range(40):
+        with contextlib.suppress(gfql.GFQLError):
+            patterns.merge(each(f"(n{turn}_#)", added, " "), timeout=1e-4 * 1.15**turn)
+            held += added
+        assert len(patterns.nodes) == held

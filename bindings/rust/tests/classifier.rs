@@ -1,9 +1,10 @@
 use std::panic::{catch_unwind, AssertUnwindSafe};
+use std::time::Duration;
 
 use gfql::arrow_array::cast::AsArray;
 use gfql::classifier::GraphClass::*;
 use gfql::classifier::*;
-use gfql::{ErrorKind, Graph};
+use gfql::{CancelToken, ErrorKind, Graph, Options};
 
 fn gram(patterns: gfql::Result<Vec<Pattern>>) -> String {
     to_gram(&patterns.unwrap()).unwrap().trim().replace('\n', " ")
@@ -106,4 +107,20 @@ fn gram_in_walks_out() {
     assert_eq!(graph.warnings().unwrap()[0].reason, "repeated-key");
     assert_eq!([gram(graph.walks()), gram(graph.annotations())], [path.into(), format!("@@n {path}")]);
     assert_eq!(graph.relationships().unwrap().len(), 2);
+}
+
+#[test]
+fn a_merge_that_is_stopped_adds_nothing() {
+    let (classifier, token) = (canonical_classifier(), CancelToken::new().unwrap());
+    let mut graph = PatternGraph::from_patterns(&classifier, "(a)").unwrap();
+    token.cancel();
+    let stopping = [
+        (Options::new().cancel(&token), ErrorKind::Cancelled),
+        (Options::new().timeout(Duration::ZERO), ErrorKind::Timeout),
+        (Options::new().memory_limit(1), ErrorKind::Limit),
+    ];
+    for (options, kind) in stopping {
+        assert_eq!(graph.merge_with_options(&classifier, Policy::default(), "(b)", &options).unwrap_err().kind(), kind);
+    }
+    assert_eq!(gram(graph.nodes()), "(a)");
 }

@@ -195,6 +195,17 @@ fn limits_and_cancellation_stop_endless_work() {
 }
 
 #[test]
+fn limits_cover_parsing() {
+    let (graph, token) = (clique(), CancelToken::new().unwrap());
+    let text = format!("RETURN size([{}1])", "1,".repeat(100_000));
+    let small = Options::new().memory_limit(1 << 20);
+    assert_eq!(graph.query_with(&text, &small).unwrap_err().kind(), ErrorKind::Limit);
+    token.cancel();
+    assert_eq!(Query::new_with(&text, &Options::new().cancel(&token)).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert!(graph.query_with(&text, &Options::new().timeout(Duration::from_secs(600))).is_ok());
+}
+
+#[test]
 fn threads_share_a_graph_and_a_query() {
     fn shared<T: Send + Sync + 'static>() {}
     shared::<(Graph, Query, Options, Table, gfql::Error, gfql::classifier::PatternGraph)>();

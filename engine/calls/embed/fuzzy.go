@@ -28,7 +28,7 @@ func (s Similarity) rows() int { return len(s.Starts) - 1 }
 func (u UMAP) fuzzyGraph(run *kernel.Run, nearest *neighbors) Similarity {
 	rows, k := nearest.features.Rows, nearest.k
 	directed := Similarity{kernel.Make[int](run, rows+1, what), kernel.Make[Link](run, rows*k, what)}
-	for row := range directed.Starts {
+	for row := range kernel.Along(run, directed.Starts) {
 		directed.Starts[row] = row * k
 	}
 	run.Parallel(rows, grainFor(400*k), func(_, lo, hi int) {
@@ -97,7 +97,7 @@ func (s Similarity) union(run *kernel.Run) Similarity {
 			starts[link.Row+2]++
 		}
 	}
-	for i := 2; i < len(starts); i++ {
+	for i := range kernel.Between(run, 2, len(starts)) {
 		starts[i] += starts[i-1]
 	}
 	links := kernel.Make[Link](run, 2*len(s.Links), what)

@@ -89,7 +89,7 @@ func nearestNeighbors(run *kernel.Run, features Matrix, metric Metric, k int, se
 		}
 		n.descend(run, seed)
 	}
-	for row := range rows {
+	for row := range kernel.UpTo(run, rows) {
 		copy(n.lists[row*k:][:k], n.of(row))
 	}
 	n.k = k

@@ -30,7 +30,7 @@ func (u UMAP) start(run *kernel.Run, similar Similarity, features Matrix) Matrix
 		}
 		for round := 0; round < smoothings && !u.RandomStart; round++ {
 			similar.smooth(run, axis, spare)
-			copy(axis, spare)
+			kernel.Copy(run, axis, spare)
 			orthonormalize(run, axes, d)
 		}
 	}
@@ -38,10 +38,10 @@ func (u UMAP) start(run *kernel.Run, similar Similarity, features Matrix) Matrix
 	for d := range u.Dimensions {
 		run.Poll()
 		low, high := float32(math.Inf(1)), float32(math.Inf(-1))
-		for _, x := range axes.Row(d) {
+		for _, x := range kernel.Along(run, axes.Row(d)) {
 			low, high = min(low, x), max(high, x)
 		}
-		for row, x := range axes.Row(d) {
+		for row, x := range kernel.Along(run, axes.Row(d)) {
 			points.Row(row)[d] = side*(x-low)/max(high-low, 1e-20) + noise*random.signed()
 		}
 	}
@@ -65,18 +65,31 @@ func (s Similarity) smooth(run *kernel.Run, from, to []float32) {
 // orthonormalize centres axis d, takes the earlier axes out of it, and gives it length 1.
 func orthonormalize(run *kernel.Run, axes Matrix, d int) {
 	axis, mean := axes.Row(d), 0.0
-	for _, x := range axis {
+	for _, x := range kernel.Along(run, axis) {
 		mean += float64(x) / float64(len(axis))
 	}
-	for i := range axis {
+	for i := range kernel.Along(run, axis) {
 		axis[i] -= float32(mean)
 	}
 	for earlier := range d {
 		run.Poll()
-		along := float32(dot(axis, axes.Row(earlier)))
-		for i, x := range axes.Row(earlier) {
+		along := float32(longDot(run, axis, axes.Row(earlier)))
+		for i, x := range kernel.Along(run, axes.Row(earlier)) {
 			axis[i] -= along * x
 		}
 	}
-	setLength(axis, 1)
+	if squared := longDot(run, axis, axis); squared > 0 {
+		factor := 1 / math.Sqrt(squared)
+		for i, x := range kernel.Along(run, axis) {
+			axis[i] = float32(float64(x) * factor)
+		}
+	}
+}
+
+// longDot is dot for vectors that have a value for every row.
+func longDot(run *kernel.Run, a, b []float32) (sum float64) {
+	for lo, hi := range kernel.Pieces(run, len(a)) {
+		sum += dot(a[lo:hi], b[lo:hi])
+	}
+	return sum
 }

@@ -132,6 +132,7 @@ func entriesOf(run *kernel.Run, marks kernel.Bitmap, n int) *passingEntries {
 	entries := &passingEntries{count: marks.Count()}
 	for entries.first < n && !marks.Has(uint32(entries.first)) {
 		entries.first++
+		run.PollAt(entries.first)
 	}
 	for i := range kernel.Between(run, entries.first, entries.first+entries.count) {
 		if !marks.Has(uint32(i)) {
