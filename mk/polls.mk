@@ -1,7 +1,8 @@
 # Go ignores a directory whose name starts with an underscore.
 POLLS := build/_polls
 
-.PHONY: check-polls
+.PHONY: check-polls bench-stopping
+bench: bench-stopping
 
 check-polls: LIBRARY = $(POLLS)/libgfql.so
 check-polls: $(call packages,test) ## find loops that grow with their input and do not poll for cancellation
@@ -10,3 +11,6 @@ check-polls: $(call packages,test) ## find loops that grow with their input and 
 	$(GO) run ./tests/polls/instrument '$(abspath $(POLLS))'
 	GO='$(GO)' sh capi/build.sh '$(abspath $(POLLS))/libgfql.so' -overlay='$(abspath $(POLLS))/overlay.json'
 	$(PY) tests/polls/check.py
+
+bench-stopping: $(LIBRARY) $(call packages,test)
+	$(PY) tests/polls/stopping.py

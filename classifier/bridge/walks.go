@@ -64,7 +64,7 @@ func (w *walker) walk(path value.Path) gram.Pattern {
 		return w.edge(path.Edges[0])
 	}
 	hops := kernel.Make[gram.Pattern](w.run, len(path.Edges), walkPatterns)
-	for i, edge := range path.Edges {
+	for i, edge := range kernel.Along(w.run, path.Edges) {
 		hops[i] = w.edge(edge)
 	}
 	return gram.Pattern{Elements: hops}
@@ -114,6 +114,7 @@ func newSubjects(run *kernel.Run, table *frame.Table, id string) subjects {
 }
 
 func (s *subjects) read(run *kernel.Run, row uint32) (subject classifier.Subject) {
+	run.Poll()
 	run.Charge(kernel.SizeOf[gram.Pattern](4), walkPatterns)
 	for i, name := range s.names {
 		cell := s.cells[i](int(row))

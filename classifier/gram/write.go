@@ -214,7 +214,7 @@ func (w *writer) name(name string) {
 }
 
 func (w *writer) quoted(text string, quote byte) {
-	w.text = append(w.text, quote)
+	w.text = append(kernel.Room(w.run, w.text, 2), quote)
 	for _, c := range kernel.Along(w.run, []byte(text)) {
 		w.text = kernel.Room(w.run, w.text, 3) // for an escape, and the closing quote
 		if c == quote || strings.IndexByte("\b\f\n\r\t\\", c) >= 0 {

@@ -19,7 +19,7 @@ const textPiece = 4 * kernel.MorselRows
 
 func (ev *evaluation) joinTexts(a, b string) string {
 	ev.run.Admit(int64(len(a)+len(b)), whatText)
-	joined := kernel.Room(ev.run, []byte(nil), len(a)+len(b))
+	joined := kernel.Allocate[byte](ev.run, len(a)+len(b))[:0]
 	return asText(kernel.AppendText(ev.run, kernel.AppendText(ev.run, joined, a), b))
 }
 
@@ -121,17 +121,21 @@ func findText(run *kernel.Run, text, part string) int {
 
 // splitText is strings.SplitSeq.
 func (ev *evaluation) splitText(text, delimiter string) iter.Seq[string] {
-	if len(text) <= textPiece || delimiter == "" {
-		return strings.SplitSeq(text, delimiter)
-	}
 	return func(yield func(string) bool) {
-		for at := findText(ev.run, text, delimiter); at >= 0; at = findText(ev.run, text, delimiter) {
-			if !yield(text[:at]) {
+		for at := 0; at >= 0 && (text != "" || delimiter != ""); {
+			if delimiter == "" {
+				_, at = utf8.DecodeRuneInString(text)
+			} else {
+				at = findText(ev.run, text, delimiter)
+			}
+			piece := text
+			if at >= 0 {
+				piece, text = text[:at], text[at+len(delimiter):]
+			}
+			if !yield(piece) {
 				return
 			}
-			text = text[at+len(delimiter):]
 		}
-		yield(text)
 	}
 }
 

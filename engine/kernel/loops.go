@@ -20,13 +20,17 @@ type counter interface{ ~int | ~uint32 }
 // Along is range over a slice.
 func Along[S ~[]T, T any](run *Run, items S) iter.Seq2[int, T] {
 	return func(yield func(int, T) bool) {
-		for i, item := range items {
-			if i%turnsPerPoll == turnsPerPoll-1 {
-				run.Poll()
+		// The poll is outside the inner loop, where a call would push its variables out of registers.
+		for lo := 0; ; lo += turnsPerPoll {
+			for i, item := range items[lo:min(lo+turnsPerPoll, len(items))] {
+				if !yield(lo+i, item) {
+					return
+				}
 			}
-			if !yield(i, item) {
+			if len(items)-lo <= turnsPerPoll {
 				return
 			}
+			run.Poll()
 		}
 	}
 }
@@ -34,11 +38,13 @@ func Along[S ~[]T, T any](run *Run, items S) iter.Seq2[int, T] {
 // Between counts from lo to just below hi.
 func Between[N counter](run *Run, lo, hi N) iter.Seq[N] {
 	return func(yield func(N) bool) {
-		for i := lo; i < hi; i++ {
-			if uint(i)%turnsPerPoll == turnsPerPoll-1 {
-				run.Poll()
+		for i := lo; i < hi; run.Poll() {
+			for end := i + min(hi-i, turnsPerPoll); i < end; i++ {
+				if !yield(i) {
+					return
+				}
 			}
-			if !yield(i) {
+			if i == hi {
 				return
 			}
 		}

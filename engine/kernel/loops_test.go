@@ -54,7 +54,7 @@ func TestLongLoopsStopWithTheirRun(t *testing.T) {
 	cancel()
 	run, items := NewRun(ctx, Limits{}), make([]uint32, 2*bulkPiece)
 	for name, loop := range map[string]func(){
-		"Between":    func() { _ = slices.Collect(Between(run, 5, 5+turnsPerPoll)) },
+		"Between":    func() { _ = slices.Collect(Between(run, 5, 6+turnsPerPoll)) },
 		"Any":        func() { Any(run, items, isOdd) },
 		"Copy":       func() { Copy(run, items, items) },
 		"Append":     func() { Append(run, items, items) },

@@ -5,6 +5,7 @@ decides only how far the slowest queries get.
 """
 
 import argparse
+import functools
 import os
 import re
 import sys
@@ -22,6 +23,7 @@ SMALL, LARGE = 16_000, 64_000
 EXCUSED = (
     r"kernel/budget.go:\d+ make in Allocate",  # a long one is done aside
     r"kernel/loops.go:\d+ slices.SortFunc in Sort",  # its comparisons poll
+    r"kernel/loops.go:\d+ copy in Copy",  # short copies, in a loop that is counted too
     r"^engine/(syntax/|value/iso.go)|gram/(json_)?read|gram/scanner",  # long text is parsed aside
     r"^classifier/\w+.go",  # merges are done aside
     r"kernel/set.go:\d+ clear|arrowc/arena.go:\d+ clear| in NullCount",  # of bitmaps
@@ -34,19 +36,32 @@ class Stretch(NamedTuple):
     query: str
 
 
+def ask(graph, query, params, size, seconds):
+    result = graph.query(query, params, threads=1, timeout=seconds, memory_limit=2 << 30)
+    return result.nodes, result.edges, result.rows, result.paths(limit=size), result.count_paths()
+
+
+def work_on(shape, size):
+    if shape == "patterns":
+        return workload.pattern_work(size)
+    # Nothing is quadratic in a graph of specks, so its algorithms and layouts can be given the time to finish.
+    seconds = 20 if shape == "specks" else 0.7
+    return ((asked[1], functools.partial(ask, *asked, size, seconds)) for asked in workload.queries(shape, size))
+
+
 def longest_stretches(shape, size, only):
     warnings.simplefilter("ignore", gfql.GFQLWarning)
     longest = {}
     with tempfile.NamedTemporaryFile("r") as report:
         os.dup2(os.open(report.name, os.O_WRONLY), sys.stdout.fileno())
-        for description, work in workload.work(shape, size):
+        for description, work in work_on(shape, size):
             if not re.search(only, description):
                 continue
             try:
                 work()
-            except gfql.GFQLError as error:
-                if size == LARGE and error.reason not in ("no-paths", "timeout"):
-                    print(f"({shape}: {error.reason} in {description[:80]})", file=sys.stderr)
+            except gfql.GFQLError as error:  # many time out, have no paths, or do not fit this shape's types
+                if error.reason == "internal":
+                    raise
             for line in report.readlines():
                 site, turns, callers = line.rstrip("\n").split("\t")
                 longest[site] = Stretch(int(turns), callers, description)

@@ -98,33 +98,24 @@ def algorithms():
             yield f"call({call!r}, {chosen!r})"
 
 
-def asking(graph, query, params, size, seconds):
-    def ask():
-        result = graph.query(query, params, threads=1, timeout=seconds, memory_limit=2 << 30)
-        return result.nodes, result.edges, result.rows, result.paths(limit=size), result.count_paths()
-
-    return query, ask
-
-
-def graph_work(shape, size):
+def graph_queries(shape, size):
     edges, nodes = tables(shape, size)
     graph, bare = gfql.Graph(edges, "s", "d", nodes, "id"), gfql.Graph(edges, "s", "d")
     as_id = str if shape in ("texts", "encoded") else int
-    params = {"i": 2, "s": as_id(7919), "l": [as_id(7919), 1, None], "ids": [as_id(7919 * i) for i in range(size)]}
-    queries = (*lines(ROOT / "engine/testdata/queries.txt"), *lines(ROOT / "tests/polls/graphs.txt"), *algorithms())
-    # Nothing is quadratic in a graph of specks, so its algorithms and layouts can be given the time to finish.
-    seconds = size * (3e-4 if shape == "specks" else 1e-5)
-    yield asking(bare, "[n(), e(), n(), call('get_degrees')]", None, size, seconds)
-    for query in queries:
+    ids = [as_id(7919 * i) for i in range(min(size, 100_000))]
+    params = {"i": 2, "s": as_id(7919), "l": [as_id(7919), 1, None], "ids": ids}
+    texts = (*lines(ROOT / "engine/testdata/queries.txt"), *lines(ROOT / "tests/polls/graphs.txt"), *algorithms())
+    yield bare, "[n(), e(), n(), call('get_degrees')]", None
+    for query in texts:
         for row, letter in enumerate("abce", 1):
             naming = r"((?:\bid|nodes?|source|root|'n)'?: \[?(?:\S+, ){0,2})" + repr(letter)
             query = re.sub(naming, r"\g<1>" + repr(as_id(7919 * row)), query)
         is_call = "call(" in query or "CALL" in query
         if shape != ("encoded" if is_call else "specks"):
-            yield asking(graph, query, params if "$" in query else None, size, seconds)
+            yield graph, query, params if "$" in query else None
 
 
-def value_work(size):
+def value_queries(size):
     """One row, whose cells are long."""
     cells = {
         "text": "aB é" * size,
@@ -138,10 +129,11 @@ def value_work(size):
     }
     graph = gfql.Graph(nodes=pa.Table.from_pylist([{"id": i, **cells} for i in range(2)]))
     for query in lines(ROOT / "tests/polls/values.txt"):
-        yield asking(graph, query, None, size, size * 2e-5)
+        yield graph, query, None
 
 
 def pattern_work(size):
+    """Yields a description and a function for each piece of work on patterns."""
     path = "(a)" + "".join(f"-[r{i}:R]->(n{i}:N {{v: {i}}})" for i in range(size))
     many = " ".join(f"(n{i}:N {{v: 'a', k: [{i}]}})-->()" for i in range(size))
     wide = f"[w {{text: '{'a' * 4 * size}', list: {list(range(size))}}} | {', '.join(f'n{i}' for i in range(size))}]"
@@ -153,7 +145,6 @@ def pattern_work(size):
         yield f"walking {name}", lambda p=patterns: p.to_graph().query("[n(), e_forward(), n()]", threads=1).walks()
 
 
-def work(shape, size):
-    """Yields a description and a function for each piece of work."""
-    special = {"values": value_work, "patterns": pattern_work}
-    return special[shape](size) if shape in special else graph_work(shape, size)
+def queries(shape, size):
+    """Yields a graph, a query and its parameters."""
+    return value_queries(size) if shape == "values" else graph_queries(shape, size)

@@ -119,11 +119,15 @@ func (m matrix) weight(arc uint32) float64 {
 func (m matrix) multiply(run *kernel.Run, values, product []float64) {
 	run.Parallel(len(product), nodeGrain, func(_, lo, hi int) {
 		for v := lo; v < hi; v++ {
-			var total float64
-			for arc := range kernel.Between(run, m.Offsets[v], m.Offsets[v+1]) {
-				total += values[m.Nodes[arc]] * m.weight(arc)
-			}
-			product[v] = total
+			product[v] = m.rowProduct(run, v, values)
 		}
 	})
+}
+
+// rowProduct stands apart because the compiler does not inline such a loop within multiply's closure.
+func (m matrix) rowProduct(run *kernel.Run, row int, values []float64) (total float64) {
+	for arc := range kernel.Between(run, m.Offsets[row], m.Offsets[row+1]) {
+		total += values[m.Nodes[arc]] * m.weight(arc)
+	}
+	return total
 }
