@@ -1,8 +1,6 @@
 package expr
 
 import (
-	"slices"
-
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/graphistry/libgfql/engine/frame"
@@ -227,7 +225,7 @@ func (v *Vector) Take(run *kernel.Run, picked []uint32) *Vector {
 	n := len(picked)
 	taken := &Vector{n: n, kind: v.kind, form: v.form, constant: v.constant, column: v.column}
 	switch {
-	case v.form == constantForm && (v.constant == nil || !slices.Contains(picked, kernel.None)):
+	case v.form == constantForm && (v.constant == nil || !kernel.Any(run, picked, func(row uint32) bool { return row == kernel.None })):
 	case v.form == constantForm || v.form == boxedForm:
 		values, at := temporary[value.Value](run, n), v.Reader(run)
 		for i, row := range kernel.Along(run, picked) {

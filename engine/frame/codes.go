@@ -263,11 +263,8 @@ func (t *keyTable) find(key uint64, same func(code uint32) bool) *slot {
 
 func (t *keyTable) resize(run *kernel.Run, keys int) {
 	old, size := t.slots, bits.Len(uint(2*max(keys, 1)-1))
-	t.slots, t.shift = kernel.Make[slot](run, 1<<size, encoded), uint(64-size)
-	for i, s := range old {
-		if i%kernel.MorselRows == 0 {
-			run.Poll()
-		}
+	t.slots, t.shift = kernel.Resident(run, kernel.Make[slot](run, 1<<size, encoded)), uint(64-size)
+	for _, s := range kernel.Along(run, old) {
 		if s.code != 0 {
 			*t.find(s.key(), func(uint32) bool { return false }) = s
 		}

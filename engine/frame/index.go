@@ -150,7 +150,7 @@ func (x *Index) listRows(run *kernel.Run) {
 	for code, count := range kernel.Along(run, next) {
 		next[code], total = total, total+count
 	}
-	x.rows = kernel.MakeRaw[uint32](run, len(x.Rows), indexed)
+	x.rows = kernel.Resident(run, kernel.MakeRaw[uint32](run, len(x.Rows), indexed))
 	for row, code := range x.Rows {
 		x.rows[next[code]] = uint32(row)
 		if next[code]++; row%kernel.MorselRows == 0 {

@@ -26,7 +26,7 @@ func MakeRaw[T any](run *Run, n int, what string) []T {
 // scatter would meet them all in their first few turns. It stores zeros here and there.
 func Resident[T any](run *Run, fresh []T) []T {
 	const page, pagesAtOnce = 4096, 512
-	if SizeOf[T](len(fresh)) >= slowAllocation {
+	if SizeOf[T](len(fresh)) >= slowAllocation/2 {
 		var zero T
 		stride := max(1, page/int(SizeOf[T](1)))
 		run.Parallel(len(fresh), pagesAtOnce*stride, func(_, lo, hi int) {

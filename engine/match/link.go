@@ -178,6 +178,7 @@ func eachArc(run *kernel.Run, topology *graph.Topology, sweep graph.Sweep, visit
 		mutex.Lock()
 		defer mutex.Unlock()
 		for i, edge := range arcs.Edges {
+			run.PollAt(32 * i) // often, since each visit may fault in pages of its own
 			visit(edge, arcs.From[i], arcs.To[i])
 		}
 	})

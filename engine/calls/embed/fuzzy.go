@@ -100,7 +100,7 @@ func (s Similarity) union(run *kernel.Run) Similarity {
 	for i := range kernel.Between(run, 2, len(starts)) {
 		starts[i] += starts[i-1]
 	}
-	links := kernel.Make[Link](run, 2*len(s.Links), what)
+	links := kernel.Resident(run, kernel.Make[Link](run, 2*len(s.Links), what))
 	for row := range rows {
 		run.Poll()
 		for _, link := range s.Of(row) {

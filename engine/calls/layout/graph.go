@@ -77,12 +77,12 @@ func (g Graph) adjacency(run *kernel.Run, direction Direction) adjacency {
 		}
 	}
 	// Counted two places up, so that filling leaves each start in its own place.
-	starts := kernel.Make[int](run, g.Nodes+2, what)
+	starts := kernel.Resident(run, kernel.Make[int](run, g.Nodes+2, what))
 	eachLink(func(from uint32, _ link) { starts[from+2]++ })
 	for i := range kernel.Between(run, 2, len(starts)) {
 		starts[i] += starts[i-1]
 	}
-	links := kernel.Make[link](run, starts[g.Nodes+1], what)
+	links := kernel.Resident(run, kernel.Make[link](run, starts[g.Nodes+1], what))
 	eachLink(func(from uint32, to link) {
 		links[starts[from+1]] = to
 		starts[from+1]++

@@ -44,7 +44,7 @@ func finishingOrder(run *kernel.Run, g Graph, root uint32) (finished []uint32, f
 	for _, edge := range kernel.Along(run, g.Edges) {
 		entered[edge.To] = true
 	}
-	followed := kernel.Make[int](run, g.Nodes, what)
+	followed := kernel.Resident(run, kernel.Make[int](run, g.Nodes, what))
 	stack := kernel.Make[uint32](run, g.Nodes, what)[:0]
 	finished = kernel.Make[uint32](run, g.Nodes, what)[:0]
 	explore := func(start uint32) {

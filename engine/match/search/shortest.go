@@ -183,8 +183,7 @@ func (p *pathfinder) descend(row int, from, end uint32) bool {
 	for p.stack = append(p.stack[:0], cursor{node: from}); len(p.stack) > 0 && !p.isSettled(p.block, row); {
 		walked := len(p.stack)
 		far, edge, ok := p.stack[walked-1].next(arcs)
-		if !ok {
-			p.run.Poll()
+		if p.run.Poll(); !ok {
 			p.stack = p.stack[:walked-1]
 		}
 		if !ok || !p.behind.isAt(far, distance-walked) || !p.mayTake(edge) {
@@ -264,7 +263,7 @@ func (p *pathfinder) toAll(row int, near uint32, fromTo bool, least int) bool {
 		f = &p.behind
 	}
 	for f.restart(near); f.level < p.most && !p.isSettled(p.block, row) && p.spread(f); {
-		for _, far := range f.queue[f.frontier:] {
+		for _, far := range kernel.Along(p.run, f.queue[f.frontier:]) {
 			if ends.Allows(far) && !p.reached(row, near, far, fromTo) {
 				return false
 			}
