@@ -112,5 +112,6 @@ func (l limits) leftOpen(ctx context.Context, work func(run *kernel.Run)) (run *
 	defer run.StopSharing()
 	run.Poll()
 	work(run)
+	run.Detach()
 	return run, nil
 }

@@ -211,6 +211,7 @@ func SortStable[T any](run *Run, items []T, compare func(a, b T) int, what strin
 	from, to := items, Make[T](run, len(items), what)
 	for width := shortRun; width < len(items); width *= 2 {
 		for lo := 0; lo < len(items); lo += 2 * width {
+			run.Poll()
 			middle, hi := min(lo+width, len(items)), min(lo+2*width, len(items))
 			left, right := from[lo:middle], from[middle:hi]
 			for at := range Between(run, lo, hi) {

@@ -71,6 +71,10 @@ func NewRun(ctx context.Context, limits Limits) *Run {
 // refunds all that was charged through it, which keeps a long loop's memory flat.
 func (r *Run) Scope() *Run { return &Run{execution: r.execution} }
 
+// Detach ends the run's tie to its context. It is for a run whose work is done, but whose readers and
+// programs later runs will use.
+func (r *Run) Detach() { r.done = nil }
+
 // Background returns a run with default limits that is never cancelled.
 func Background() *Run { return NewRun(context.Background(), Limits{}) }
 

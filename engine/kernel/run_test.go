@@ -86,6 +86,15 @@ func TestAStoppedRunDoesNotWaitForWorkAside(t *testing.T) {
 	assert.True(t, diag.Cancelled.Has(caught(func() { Aside(run, func() int { cancel(); return <-never }) })))
 }
 
+func TestADetachedRunOutlivesItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	run := NewRun(ctx, Limits{})
+	scope := run.Scope()
+	run.Detach()
+	cancel()
+	assert.NoError(t, caught(scope.Poll))
+}
+
 func TestALazyBuildThatAbortsIsTriedAgain(t *testing.T) {
 	var lazy Lazy[int]
 	require.Error(t, caught(func() { lazy.Get(Background(), func() *int { panic(diag.Cancelled.New("stop")) }) }))
