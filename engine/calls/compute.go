@@ -239,13 +239,6 @@ func (x *computation) spanningForest() *graph.Graph {
 
 func labelsOnly(labels []uint32, _ int) []uint32 { return labels }
 
-func scaled(run *kernel.Run, scores []float64, factor float64) []float64 {
-	for i := range kernel.Along(run, scores) {
-		scores[i] *= factor
-	}
-	return scores
-}
-
 func mapReaches(x *computation, reaches []algo.Reach, score func(algo.Reach) float64) []float64 {
 	scores := kernel.Make[float64](x.run, len(reaches), "a column of results")
 	for v, reach := range kernel.Along(x.run, reaches) {

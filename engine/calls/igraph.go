@@ -152,7 +152,7 @@ func igraphDistances() []*spec {
 			x.asIgraph()
 			scores := x.betweenness(algo.BetweennessOptions{Sources: x.vertices("sources"), Targets: x.vertices("targets"), Limit: x.limit("cutoff")})
 			if !x.Directed {
-				return scaled(x.run, scores, 0.5)
+				return algo.Scale(x.run, scores, 0.5)
 			}
 			return scores
 		}),

@@ -73,10 +73,7 @@ func picked(run *kernel.Run, from, places []uint32) []uint32 {
 
 // inverse returns the place of each id below bound in a list, or kernel.None.
 func inverse(run *kernel.Run, ids []uint32, bound int) []uint32 {
-	places := kernel.Make[uint32](run, bound, "the nodes and edges of an algorithm")
-	for id := range kernel.Along(run, places) {
-		places[id] = kernel.None
-	}
+	places := kernel.Filled[uint32](run, bound, kernel.None, "the nodes and edges of an algorithm")
 	for place, id := range kernel.Along(run, ids) {
 		places[id] = uint32(place)
 	}

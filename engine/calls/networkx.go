@@ -239,7 +239,7 @@ func (x *computation) normalisedBetweenness(ofEdges bool) []float64 {
 	case !x.Directed:
 		factor /= 2
 	}
-	return scaled(x.run, x.betweenness(options), factor)
+	return algo.Scale(x.run, x.betweenness(options), factor)
 }
 
 func networkxCloseness(x *computation) []float64 {

@@ -85,10 +85,7 @@ func (ev *evaluation) skipCharacters(text string, n int) int {
 func (ev *evaluation) countCharacters(text string) (count int) {
 	for len(text) > textPiece {
 		ev.run.Poll()
-		end := textPiece
-		for end > textPiece-utf8.UTFMax && !utf8.RuneStart(text[end]) {
-			end--
-		}
+		end := kernel.CharacterStart(text, textPiece)
 		count, text = count+utf8.RuneCountInString(text[:end]), text[end:]
 	}
 	return count + utf8.RuneCountInString(text)

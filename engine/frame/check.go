@@ -171,10 +171,7 @@ func isASCII(run *kernel.Run, bytes []byte) bool {
 func isUTF8(run *kernel.Run, bytes []byte) bool {
 	for len(bytes) > kernel.MorselRows {
 		run.Poll()
-		end := kernel.MorselRows
-		for end > kernel.MorselRows-utf8.UTFMax && !utf8.RuneStart(bytes[end]) {
-			end--
-		}
+		end := kernel.CharacterStart(bytes, kernel.MorselRows)
 		if !utf8.Valid(bytes[:end]) {
 			return false
 		}

@@ -95,10 +95,7 @@ func (t *Table) Full(run *kernel.Run) *frame.Table {
 		return t.base
 	}
 	return t.full.Get(run, func() *frame.Table {
-		places := kernel.Make[uint32](run, t.base.Len, "added columns")
-		for row := range kernel.Along(run, places) {
-			places[row] = kernel.None
-		}
+		places := kernel.Filled[uint32](run, t.base.Len, kernel.None, "added columns")
 		for place, row := range kernel.Along(run, t.rows) {
 			places[row] = uint32(place)
 		}

@@ -22,10 +22,8 @@ func Aside[T any](run *Run, work func() T) T {
 	case err := <-finished:
 		return diag.Must(result, err)
 	case <-run.done:
-		diag.Abort(run.stopped())
+		panic(run.stopped())
 	}
-	var none T
-	return none
 }
 
 // shortText is as much as any parser reads in a few milliseconds.

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+	"unicode/utf8"
 	"unsafe"
 )
 
@@ -26,6 +27,16 @@ func IsASCII(bytes []byte) bool {
 		seen |= uint64(b)
 	}
 	return seen&0x8080808080808080 == 0
+}
+
+// CharacterStart returns where the UTF-8 character that holds text[at] begins. In text that is not
+// UTF-8 it gives up after a character's length.
+func CharacterStart[T ~string | ~[]byte](text T, at int) int {
+	start := at
+	for start > at-utf8.UTFMax && !utf8.RuneStart(text[start]) {
+		start--
+	}
+	return start
 }
 
 // OffsetsFit reports whether offsets, of which there is at least one, never fall and lie in [0, limit].

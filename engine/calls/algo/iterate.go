@@ -47,10 +47,12 @@ func sum(values []float64) (total float64) {
 	return total
 }
 
-func scale(run *kernel.Run, values []float64, factor float64) {
+// Scale multiplies values in place, and returns them.
+func Scale(run *kernel.Run, values []float64, factor float64) []float64 {
 	for i := range kernel.Along(run, values) {
 		values[i] *= factor
 	}
+	return values
 }
 
 // Norm is a way to measure a vector of scores, none of which is negative.
@@ -81,8 +83,8 @@ func (n Norm) Normalise(run *kernel.Run, scores []float64) {
 	switch n {
 	case Largest:
 	case Sum:
-		scale(run, scores, 1/total)
+		Scale(run, scores, 1/total)
 	case Euclidean:
-		scale(run, scores, 1/math.Sqrt(squares))
+		Scale(run, scores, 1/math.Sqrt(squares))
 	}
 }

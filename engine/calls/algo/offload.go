@@ -104,7 +104,7 @@ func (w *rankWalk) onDevice(run *kernel.Run, stop Stop, enough float64) (ranks [
 			return sums
 		})
 		ranks, converged = device.Download[float64](run, s, there.Ranks, "PageRank"), settled
-		scale(run, ranks, 1/sums.total)
+		Scale(run, ranks, 1/sums.total)
 	})
 	return ranks, converged
 }

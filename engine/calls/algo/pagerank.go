@@ -41,7 +41,7 @@ func PageRank(run *kernel.Run, g *Graph, options PageRankOptions) (ranks []float
 		return nil, true
 	}
 	converged = converge(run, options.Stop, enough, func() rankSums { return walk.sweep(run) })
-	scale(run, walk.ranks, 1/walk.sums.total)
+	Scale(run, walk.ranks, 1/walk.sums.total)
 	return walk.ranks, converged
 }
 
@@ -104,7 +104,7 @@ func newRankWalk(run *kernel.Run, g *Graph, options PageRankOptions) *rankWalk {
 	if options.Reset != nil {
 		walk.reset = kernel.Scratch[float64](run, n, what)
 		kernel.Copy(run, walk.reset, options.Reset)
-		scale(run, walk.reset, 1/sum(walk.reset))
+		Scale(run, walk.reset, 1/sum(walk.reset))
 	}
 	for v, strength := range kernel.Along(run, walk.spread) {
 		walk.ranks[v] = 1 / float64(n)

@@ -53,9 +53,7 @@ func contract(run *kernel.Run, m matrix, groups []uint32, count int) matrix {
 	weights := kernel.Scratch[float64](run, len(m.Nodes), what)[:0]
 	firsts, following := kernel.Scratch[uint32](run, count, what), kernel.Scratch[uint32](run, len(groups), what)
 	defer discard(run, firsts, following)
-	for group := range kernel.Along(run, firsts) {
-		firsts[group] = kernel.None
-	}
+	kernel.Fill(run, firsts, kernel.None)
 	for v, group := range kernel.Along(run, groups) {
 		following[v], firsts[group] = firsts[group], uint32(v)
 	}

@@ -99,9 +99,7 @@ func nearestNeighbors(run *kernel.Run, features Matrix, metric Metric, k int, se
 // searchTree halves the rows by random planes until few are left together, and compares those.
 func (n *neighbors) searchTree(run *kernel.Run, order []uint32, random stream) {
 	const leafRows = 48
-	for i := range kernel.Along(run, order) {
-		order[i] = uint32(i)
-	}
+	kernel.Enumerate(run, order)
 	var leaves [][]uint32
 	for pending := [][]uint32{order}; len(pending) > 0; {
 		rows := pending[len(pending)-1]

@@ -23,9 +23,7 @@ func newRuler(run *kernel.Run, g Graph) ruler {
 
 // measure fills distances, with infinity for the nodes that cannot be reached.
 func (r *ruler) measure(source uint32, distances []float32) {
-	for i := range kernel.Along(r.run, distances) {
-		distances[i] = float32(math.Inf(1))
-	}
+	kernel.Fill(r.run, distances, float32(math.Inf(1)))
 	distances[source] = 0
 	r.queue = push(r.run, r.queue[:0], visit{source, 0})
 	for turn, head := 0, 0; head < len(r.queue); turn++ {

@@ -109,7 +109,7 @@ func (t *table) rename(e syntax.Expr, own []string) syntax.Expr {
 	if syntax.IsAggregate(e) {
 		spelling := syntax.Format(e)
 		if !slices.Contains(t.columns, spelling) {
-			spelling = strings.ReplaceAll(spelling, "`", "")
+			spelling = strings.ReplaceAll(spelling, "`", "") // a column max(when) is printed as max(`when`)
 		}
 		if slices.Contains(t.columns, spelling) {
 			return &syntax.Name{At: at, Name: spelling}
