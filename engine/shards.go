@@ -54,7 +54,11 @@ func (g *Graph) LoadShard(index, count int) (*Task, error) {
 			Suggest("Use 1 to %d shards, numbered from 0", peers.MaxShards)
 	}
 	return startTask(index, count, func(ctx context.Context, result *Shard) error {
-		return result.limits.within(ctx, func(run *kernel.Run) { result.reduced.Graph = shard.Load(run, g.state.Graph) })
+		err := result.limits.within(ctx, func(run *kernel.Run) { result.reduced.Graph = shard.Load(run, g.state.Graph) })
+		if diag.MemoryLimit.Has(err) {
+			return diag.Coded(err).Suggest("Use more shards, or give each more memory: a shard may fill half of it")
+		}
+		return err
 	}), nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/graphistry/libgfql/classifier/gram"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
+	"github.com/graphistry/libgfql/tests/capped"
 )
 
 func TestTooLongATextIsRefusedUnread(t *testing.T) {
@@ -18,8 +19,10 @@ func TestTooLongATextIsRefusedUnread(t *testing.T) {
 	unreadable, err := unix.Mmap(-1, 0, 2<<30, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANON)
 	require.NoError(t, err)
 	defer func() { require.NoError(t, unix.Munmap(unreadable)) }()
-	for _, read := range []func(*kernel.Run, string) (gram.Document, error){gram.Read, gram.ReadJSON} {
-		_, err := read(kernel.Background(), unsafe.String(&unreadable[0], len(unreadable)))
-		assert.True(t, diag.LimitExceeded.Has(err))
-	}
+	capped.Run(t, func() {
+		for _, read := range []func(*kernel.Run, string) (gram.Document, error){gram.Read, gram.ReadJSON} {
+			_, err := read(kernel.Background(), unsafe.String(&unreadable[0], len(unreadable)))
+			assert.True(t, diag.LimitExceeded.Has(err))
+		}
+	})
 }

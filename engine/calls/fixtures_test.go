@@ -44,7 +44,7 @@ func printed(table *frame.Table) string {
 	for _, column := range table.Columns {
 		cells := make(value.List, table.Len)
 		for row := range cells {
-			cells[row] = expr.Cell(column.Array(run), row)
+			cells[row] = expr.Cell(run, column.Array(run), row)
 		}
 		columns = withEntry(columns, column.Field.Name, cells)
 	}

@@ -168,7 +168,7 @@ func (h *hyper) entity(name string, pos diag.Pos) *entityColumn {
 	entity.present = kernel.Make[bool](h.run, entity.codes.Count(), "entities")
 	for code := range entity.present {
 		h.run.Poll()
-		entity.present[code] = !h.call.boolean("drop_na") || !isMissing(expr.Cell(entity.codes.Values, code))
+		entity.present[code] = !h.call.boolean("drop_na") || !isMissing(expr.Cell(h.run, entity.codes.Values, code))
 	}
 	h.entities[name] = entity
 	return entity

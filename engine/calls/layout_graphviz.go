@@ -172,7 +172,7 @@ func eachAttribute(run *kernel.Run, column *frame.Column, visit func(row int, at
 	array := column.Array(run)
 	for row := range array.Len {
 		run.PollAt(row)
-		if cell := expr.Cell(array, row); cell != nil && !value.IsNaN(cell) {
+		if cell := expr.Cell(run, array, row); cell != nil && !value.IsNaN(cell) {
 			visit(row, graphviz.Attribute{Name: column.Field.Name, Value: cellText(cell)})
 		}
 	}

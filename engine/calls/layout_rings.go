@@ -187,10 +187,7 @@ type category struct {
 func runCategoricalRing(c *invocation) *graph.Graph {
 	codes := c.nodeCells(c.text("ring_col")).Codes(c.run)
 	c.checkRingCount(float64(max(codes.Count(), len(c.list("order")))))
-	values := make(value.List, codes.Count())
-	for code := range values {
-		values[code] = expr.Cell(codes.Values, code)
-	}
+	values := value.List(expr.OfArray(codes.Values).Values(c.run))
 	rings, radiusAt := c.categories(values), c.radiusAt()
 	axis, radiusOf := value.List{}, make([]float64, len(values))
 	for i, ring := range rings {

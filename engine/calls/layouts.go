@@ -147,7 +147,7 @@ func measures(run *kernel.Run, column *frame.Column, measure func(value.Value) (
 	measured := kernel.Make[float64](run, array.Len, "the numbers in a column")
 	run.Parallel(array.Len, kernel.BlockRows, func(_, lo, hi int) {
 		for row := lo; row < hi; row++ {
-			x, ok := measure(expr.Cell(array, row))
+			x, ok := measure(expr.Cell(run, array, row))
 			if measured[row] = x; !ok || math.IsInf(x, 0) {
 				measured[row] = math.NaN()
 			}
@@ -207,7 +207,7 @@ func rowOrder(run *kernel.Run, columns []*frame.Column, ascending value.List, nu
 	}
 	return func(a, b uint32) int {
 		for i, array := range arrays {
-			left, right := expr.Cell(array, int(a)), expr.Cell(array, int(b))
+			left, right := expr.Cell(run, array, int(a)), expr.Cell(run, array, int(b))
 			// Nulls and NaN come last in this order, and keep their end whichever way the rest run.
 			order, flip := value.Order(run, left, right), ascending[min(i, len(ascending)-1)] == false
 			if left == nil || right == nil || value.IsNaN(left) || value.IsNaN(right) {

@@ -150,7 +150,7 @@ func amounts(run *kernel.Run, column *frame.Column, pos diag.Pos) []float64 {
 	run.Parallel(array.Len, kernel.BlockRows, func(_, lo, hi int) {
 		for row := lo; row < hi; row++ {
 			var ok bool
-			if amounts[row], ok = value.AsFloat(expr.Cell(array, row)); !ok {
+			if amounts[row], ok = value.AsFloat(expr.Cell(run, array, row)); !ok {
 				amounts[row] = math.NaN()
 			}
 		}
@@ -159,7 +159,7 @@ func amounts(run *kernel.Run, column *frame.Column, pos diag.Pos) []float64 {
 	for row, amount := range kernel.Along(run, amounts) {
 		if total += amount; !(amount >= 0) || total > heaviest {
 			diag.Abort(diag.InvalidWeight.At(pos, "the column %s holds %s, which cannot be a weight",
-				value.Quote(column.Field.Name), value.Describe(expr.Cell(array, row))).
+				value.Quote(column.Field.Name), value.Describe(expr.Cell(run, array, row))).
 				Suggest("Use numbers from 0, without nulls, that sum to at most %g", heaviest))
 		}
 	}

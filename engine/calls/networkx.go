@@ -138,7 +138,7 @@ func (x *computation) personalization() []float64 {
 // idsOf reads texts as node ids, for arguments that JSON cannot give as numbers.
 func (n *network) idsOf(run *kernel.Run, texts []string) value.List {
 	ids := make(value.List, len(texts))
-	numeric := n.Nodes > 0 && isNumber(expr.Cell(n.nodeColumn(run, n.rows.Keys.Node).Array(run), 0))
+	numeric := n.Nodes > 0 && isNumber(expr.Cell(run, n.nodeColumn(run, n.rows.Keys.Node).Array(run), 0))
 	for i, text := range texts {
 		ids[i] = text
 		if whole, err := strconv.ParseInt(text, 10, 64); numeric && err == nil {

@@ -13,7 +13,7 @@ func spelt(run *kernel.Run, column *frame.Column, prefix string, null *string) *
 	texts := frame.NewStringBuilder(run, codes.Count())
 	for code := range codes.Count() {
 		run.Poll()
-		switch cell := expr.Cell(codes.Values, code); {
+		switch cell := expr.Cell(run, codes.Values, code); {
 		case !isMissing(cell):
 			texts.Append(prefix + spelling(run, cell))
 		case null != nil:

@@ -75,12 +75,7 @@ func dropNodes(c *invocation) *graph.Graph {
 	ids := c.value("nodes")
 	if !is[value.List](ids) {
 		column := c.nodes().Full(run).Column(g.Keys.Node).Gather(run, run.List(speakersOf(run, c.graph, dropped)))
-		cells := kernel.Make[value.Value](run, column.Len, "the ids of dropped nodes")
-		for row := range cells {
-			run.Poll()
-			cells[row] = expr.Cell(column, row)
-		}
-		ids = value.List(cells)
+		ids = value.List(expr.OfArray(column).Values(run))
 	}
 	touching := c.passing(true, withEntry(value.Map{}, g.Keys.Source, ids), c.posOf("nodes"))
 	touching.Or(c.passing(true, withEntry(value.Map{}, g.Keys.Destination, ids), c.posOf("nodes")))
@@ -100,7 +95,7 @@ func pruneSelfEdges(c *invocation) *graph.Graph {
 		if ends.Linked.Allows(edge) {
 			return ends.Source[edge] != ends.Destination[edge]
 		}
-		return value.Equal(run, expr.Cell(sources.Array(run), int(edge)), expr.Cell(destinations.Array(run), int(edge))) != value.True
+		return value.Equal(run, expr.Cell(run, sources.Array(run), int(edge)), expr.Cell(run, destinations.Array(run), int(edge))) != value.True
 	})))
 }
 

@@ -79,7 +79,7 @@ func (c *invocation) features(metric embed.Metric) embed.Matrix {
 		default:
 			codes := column.Codes(c.run)
 			features = append(features, embed.Texts{Codes: codes.Rows, Count: codes.Count(), Names: isEnd, Of: func(code uint32) string {
-				text, _ := value.Text(expr.Cell(codes.Values, int(code)))
+				text, _ := value.Text(expr.Cell(c.run, codes.Values, int(code)))
 				return text
 			}})
 		}

@@ -142,7 +142,9 @@ func rowwise(f scalarFunc) vectorFunc {
 		}
 		return ev.collect(n, func(row int) value.Value {
 			for i, read := range readers {
-				cells[i] = read(row)
+				if cells[i] = read(row); i < len(args)-1 && args[i].unfolds() {
+					ev.hold(value.Size(ev.run, cells[i]))
+				}
 			}
 			return f(ev, cells)
 		})

@@ -87,18 +87,51 @@ type decimalType interface {
 }
 
 // Cell boxes one row of an array. For many rows, or a column of JSON, use a Vector's Reader.
-func Cell(array *frame.Array, row int) value.Value {
-	return newCellReader(kernel.Background(), arrow.Field{}, array)(row)
+func Cell(run *kernel.Run, array *frame.Array, row int) value.Value {
+	return newCellReader(run, arrow.Field{}, array)(row)
 }
 
-// cellReader boxes a row of the array that it was made for.
+// cellReader boxes a row of the array that it was made for. It is for one goroutine at a time.
 type cellReader func(row int) value.Value
 
 func newCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cellReader {
+	b := &boxer{run: run}
+	read := b.reader(field, array)
+	if !mayNest(KindOfField(arrow.Field{Type: array.Type, Metadata: field.Metadata})) {
+		return read
+	}
+	return func(row int) value.Value {
+		b.spent, b.admitted = 0, 0
+		return read(row)
+	}
+}
+
+// mayNest reports whether a value of a kind can hold any number of others.
+func mayNest(kind value.Kind) bool {
+	return kind == value.ListKind || kind == value.MapKind || kind == value.AnyKind
+}
+
+// boxer makes the readers of an array and its children, and counts what they take for one cell.
+// That can dwarf the cell's own memory: a bit becomes a box, and a dictionary's entry is boxed anew for each use.
+type boxer struct {
+	run             *kernel.Run
+	spent, admitted int64
+}
+
+func (b *boxer) spend(boxes int) {
+	const step = 16 << 10
+	if b.spent += int64(boxes) * value.BoxBytes; b.spent > b.admitted+step {
+		b.run.Poll()
+		b.run.Admit(b.spent, whatGrows)
+		b.admitted = b.spent
+	}
+}
+
+func (b *boxer) reader(field arrow.Field, array *frame.Array) cellReader {
 	if array.Len == 0 || array.Type.ID() == arrow.NULL {
 		return func(int) value.Value { return nil }
 	}
-	read := validCellReader(run, field, array)
+	read := b.validReader(field, array)
 	if array.Valid.Bytes == nil {
 		return read
 	}
@@ -110,13 +143,16 @@ func newCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cellR
 	}
 }
 
-func validCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cellReader {
+func (b *boxer) validReader(field arrow.Field, array *frame.Array) cellReader {
 	if text, ok := array.Text(); ok {
 		switch {
 		case kindOfType(array.Type) == value.BytesKind:
 			return func(row int) value.Value { return value.Bytes(text.At(row)) }
 		case holdsJSON(field):
-			return func(row int) value.Value { return diag.Must(value.ParseJSON(run, text.At(row))) }
+			return func(row int) value.Value {
+				b.spend(len(text.At(row)))
+				return diag.Must(value.ParseJSON(b.run, text.At(row)))
+			}
 		}
 		return func(row int) value.Value { return text.At(row) }
 	}
@@ -138,10 +174,10 @@ func validCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cel
 	case decimalType:
 		return decimalReader(array, dataType)
 	case *arrow.DictionaryType:
-		entry := newCellReader(run, field, array.Dictionary)
+		entry := b.reader(field, array.Dictionary)
 		return func(row int) value.Value { return entry(array.Index(row)) }
 	case arrow.NestedType:
-		return nestedReader(run, field, array, dataType)
+		return b.nestedReader(field, array, dataType)
 	}
 	if arrow.IsInteger(array.Type.ID()) {
 		integer := integerReader(array.Type.ID(), array.Data)
@@ -236,16 +272,16 @@ func temporalReader(array *frame.Array) cellReader {
 	panic(diag.TypeMismatch.New("expressions cannot read the Arrow type %s", array.Type))
 }
 
-func nestedReader(run *kernel.Run, field arrow.Field, array *frame.Array, dataType arrow.NestedType) cellReader {
+func (b *boxer) nestedReader(field arrow.Field, array *frame.Array, dataType arrow.NestedType) cellReader {
 	if dataType.ID() == arrow.RUN_END_ENCODED {
-		ends, entry := integerReader(array.Children[0].Type.ID(), array.Children[0].Data), newCellReader(run, field, array.Children[1])
+		ends, entry := integerReader(array.Children[0].Type.ID(), array.Children[0].Data), b.reader(field, array.Children[1])
 		return func(row int) value.Value {
 			return entry(sort.Search(array.Children[0].Len, func(i int) bool { return ends(i) > int64(row) }))
 		}
 	}
 	names, children := make([]string, len(array.Children)), make([]cellReader, len(array.Children))
 	for i, child := range dataType.Fields() {
-		names[i], children[i] = child.Name, newCellReader(run, child, array.Children[i])
+		names[i], children[i] = child.Name, b.reader(child, array.Children[i])
 	}
 	switch dataType := dataType.(type) {
 	case arrow.UnionType:
@@ -257,9 +293,10 @@ func nestedReader(run *kernel.Run, field arrow.Field, array *frame.Array, dataTy
 			return child(row)
 		}
 	case arrow.ListLikeType:
-		return listReader(run, array, children[0])
+		return b.listReader(array, children[0])
 	}
 	return func(row int) value.Value {
+		b.spend(mapBoxes + len(children))
 		values := make([]value.Value, len(children))
 		for i, child := range children {
 			values[i] = child(row)
@@ -268,11 +305,14 @@ func nestedReader(run *kernel.Run, field arrow.Field, array *frame.Array, dataTy
 	}
 }
 
-func listReader(run *kernel.Run, array *frame.Array, item cellReader) cellReader {
-	isMap := kindOfType(array.Type) == value.MapKind
+// mapBoxes is what an empty map takes, in boxes.
+const mapBoxes = 2
+
+func (b *boxer) listReader(array *frame.Array, item cellReader) cellReader {
+	run, isMap := b.run, kindOfType(array.Type) == value.MapKind
 	return func(row int) value.Value {
 		lo, hi := array.Items(row)
-		run.Admit(int64(hi-lo)*value.BoxBytes, whatGrows)
+		b.spend(1 + hi - lo)
 		items := value.List(kernel.Allocate[value.Value](run, hi-lo))
 		for i := range items {
 			run.PollAt(i)

@@ -52,6 +52,8 @@ const (
 	whatResult = "a column of the result"
 	// deepestNative keeps a nested type well within what Arrow's readers take.
 	deepestNative = 16
+	// fieldBytes is about what a field of a struct takes without rows.
+	fieldBytes = 512
 )
 
 func tagged(column *frame.Column, key, tag string) *frame.Column {
@@ -248,6 +250,7 @@ func arrowZone(t value.DateTime) string {
 }
 
 func (b builder) structOf(n int, valid kernel.Bitmap, columns ...*frame.Column) *frame.Array {
+	b.run.Charge(int64(len(columns))*fieldBytes, whatResult)
 	fields, children := make([]arrow.Field, len(columns)), make([]*frame.Array, len(columns))
 	b.run.Parallel(len(columns), max(1, kernel.MorselRows/max(n, 1)), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {

@@ -65,7 +65,7 @@ func TestCellsOfOtherTypes(t *testing.T) {
 		`[3,4]`:                   column("", arrow.FixedSizeListOf(2, int64Type), `[[1, 2], [3, 4]]`),
 		`"b"`:                     column("", arrow.RunEndEncodedOf(arrow.PrimitiveTypes.Int16, utf8Type), `["a", "b", "b"]`),
 	} {
-		assert.Equal(t, expected, jsonOf(expr.Cell(from.Array(kernel.Background()), 1)))
+		assert.Equal(t, expected, jsonOf(expr.Cell(kernel.Background(), from.Array(kernel.Background()), 1)))
 	}
 }
 
@@ -83,12 +83,12 @@ func TestResultColumns(t *testing.T) {
 	assert.Equal(t, "edge", metadata(edges.Field, value.KindKey))
 	assert.JSONEq(t, `[{"s":10,"d":11,"type":"KNOWS","w":0.5},{"s":11,"d":12,"type":"PAYS","w":null},null]`, jsonOf(value.List(expr.OfColumn(edges).Values(run))))
 	assert.Equal(t, "node", metadata(result("[n]").Field.Type.(*arrow.ListType).ElemField(), value.KindKey))
-	assert.JSONEq(t, `[1,{"gfql.kind":"edge","s":10,"d":11,"type":"KNOWS","w":0.5}]`, expr.Cell(result("[1, r]").Array(run), 0).(string))
+	assert.JSONEq(t, `[1,{"gfql.kind":"edge","s":10,"d":11,"type":"KNOWS","w":0.5}]`, expr.Cell(run, result("[1, r]").Array(run), 0).(string))
 
 	walks := expr.OfValues(run, []value.Value{nil, value.Path{Nodes: []uint32{1, 2}, Edges: []uint32{1}}}).Column(run, "p", scope.Graph)
 	assert.Equal(t, "path", metadata(walks.Field, value.KindKey))
-	assert.Nil(t, expr.Cell(walks.Array(run), 0))
-	walk := expr.Cell(walks.Array(run), 1).(value.Map)
+	assert.Nil(t, expr.Cell(run, walks.Array(run), 0))
+	walk := expr.Cell(run, walks.Array(run), 1).(value.Map)
 	assert.Equal(t, []string{"nodes", "edges"}, walk.Keys)
 	assert.Equal(t, int64(12), walk.Values[0].(value.List)[1].(value.Map).Values[0])
 }

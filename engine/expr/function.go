@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/graphistry/libgfql/engine/diag"
+	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
 	"github.com/graphistry/libgfql/engine/value"
 )
@@ -94,8 +95,29 @@ func checked(name string, signature Signature, f scalarFunc) vectorFunc {
 				ev.check(arg, argumentName(name, signature, i), wanted)
 			}
 		}
-		return f(ev, args)
+		result := f(ev, args)
+		if len(args) == 0 {
+			return result
+		}
+		return ev.cutFrom(args[0], result)
 	}))
+}
+
+// cutFrom copies a value that may be a part of a larger one. Else it would keep all of that alive,
+// and be charged for the part.
+func (ev *evaluation) cutFrom(whole, part value.Value) value.Value {
+	const short = 64
+	switch part := part.(type) {
+	case string:
+		if text, ok := whole.(string); ok && len(text) > max(short, len(part)) {
+			return asText(kernel.AppendText(ev.run, temporary[byte](ev.run, len(part))[:0], part))
+		}
+	case value.List:
+		if list, ok := whole.(value.List); ok && len(list) > len(part) {
+			return kernel.Append(ev.run, ev.newList(len(part), whatGrows), part)
+		}
+	}
+	return part
 }
 
 // check stops the query unless v is null or of a wanted kind.

@@ -336,8 +336,11 @@ func (g *Graph) expand(run *kernel.Run, v value.Value) value.Map {
 	kind := value.KindOf(v)
 	table := g.table(kind)
 	entries := value.Map{Keys: slices.Insert(table.Names(), 0, value.KindKey), Values: []value.Value{kindTag(kind)}}
+	var bytes int64
 	for _, column := range table.Columns {
-		entries.Values = append(entries.Values, cellOf(run, column, v))
+		cell := cellOf(run, column, v)
+		entries.Values, bytes = append(entries.Values, cell), bytes+value.Size(run, cell)
+		run.Admit(bytes, whatResult)
 	}
 	return entries
 }

@@ -26,7 +26,11 @@ func (c compiler) loop(variable string, list, where syntax.Expr) loop {
 
 // listsOf returns the list of each row, or nil for null.
 func (ev *evaluation) listsOf(list *node, rows *rowset) []value.Value {
-	values := ev.eval(list, rows).Values(ev.run)
+	vector := ev.eval(list, rows)
+	values := vector.Values(ev.run)
+	if vector.unfolds() {
+		ev.hold(value.Size(ev.run, value.List(values)))
+	}
 	ev.pos = list.pos
 	for _, v := range values {
 		ev.check(v, whatLoops, lists)

@@ -1,8 +1,6 @@
 package expr
 
 import (
-	"sync/atomic"
-
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/kernel"
 	"github.com/graphistry/libgfql/engine/syntax"
@@ -21,8 +19,10 @@ type members struct {
 	absent value.Truth
 }
 
+const whatMembersAre = "the list of an IN"
+
 func newMembers(run *kernel.Run, list value.List) *members {
-	run.Admit(2*value.BoxBytes*int64(len(list)), "the list of an IN")
+	run.Charge(2*value.BoxBytes*int64(len(list)), whatMembersAre)
 	m := &members{list: list, ints: map[int64]struct{}{}, texts: map[string]struct{}{}, scalars: map[string]struct{}{}}
 	for i, item := range list {
 		run.PollAt(i)
@@ -135,15 +135,15 @@ func (c compiler) membership(pos diag.Pos, operand, list *node) *node {
 	}
 	// A long list that many rows share, such as a parameter or the result of collect, is hashed once.
 	const worthHashing = 8
-	var latest atomic.Pointer[members]
+	latest := &memo[*members]{owner: c.run, what: whatMembersAre}
 	return c.apply(pos, value.BoolKind, func(ev *evaluation, n int, args []*Vector) *Vector {
 		hashed := func(items value.List) *members {
-			m := latest.Load()
-			if m == nil || !sameList(m.list, items) {
-				m = newMembers(ev.run, items)
-				latest.Store(m)
-			}
-			return m
+			return latest.get(ev.run, func(m *members) bool { return sameList(m.list, items) }, func(run *kernel.Run) *members {
+				if !list.constant {
+					run.Charge(value.Size(run, items), whatMembersAre)
+				}
+				return newMembers(run, items)
+			})
 		}
 		if items, ok := args[1].constant.(value.List); ok && n > 1 {
 			return hashed(items).test(ev.run, c.Dialect, args[0]).answer(c.Dialect)
@@ -172,7 +172,7 @@ func sameList(a, b value.List) bool { return len(a) == len(b) && (len(a) == 0 ||
 // chainMembership is true where operand equals an item, by the rules of a chain's comparison.
 func (c compiler) chainMembership(pos diag.Pos, operand *node, list value.List) *node {
 	var byKind [value.NullKind + 1]value.List
-	c.run.Charge(3*value.BoxBytes*int64(len(list)), "the list of an is_in")
+	c.run.Charge(value.BoxBytes*int64(len(list)), "the list of an is_in")
 	for i, item := range list {
 		c.run.PollAt(i)
 		literal, kind := comparand(c.run, pos, operand, item)

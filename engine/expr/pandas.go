@@ -133,7 +133,11 @@ func strMethods(define definer) {
 			return split(ev, args)
 		}
 		ev.run.Admit(value.BoxBytes*int64(len(args[0].(string))), "the list that split makes")
-		return listOfTexts(ev.run, onText(ev.run, args[0].(string), func(text string) []string { return strings.FieldsFunc(text, isSpace) }))
+		words := listOfTexts(ev.run, onText(ev.run, args[0].(string), func(text string) []string { return strings.FieldsFunc(text, isSpace) }))
+		for i, word := range kernel.Along(ev.run, words) {
+			words[i] = ev.cutFrom(args[0], word)
+		}
+		return words
 	})
 	define.scalar("str.get", takes(value.AnyKind, texts|lists, integers), func(ev *evaluation, args []value.Value) value.Value {
 		length, at := sizeOf(ev, args).(int64), int64(saturated(args[1]))

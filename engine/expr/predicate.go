@@ -3,7 +3,6 @@ package expr
 import (
 	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -46,6 +45,12 @@ func (c compiler) predicate(e *syntax.Predicate) *node {
 }
 
 type textMatcher func(run *kernel.Run, text string) bool
+
+const (
+	whatPatternsAre = "the patterns of a predicate"
+	// matcherBytes is about what the closures of one matcher take.
+	matcherBytes = 96
+)
 
 func (c compiler) textPredicate(e *syntax.Predicate, operand *node, matches textMatcher) *node {
 	return c.apply(e.Pos(), value.BoolKind, func(ev *evaluation, n int, args []*Vector) *Vector {
@@ -98,6 +103,7 @@ func (c compiler) patterns(e *syntax.Predicate) textMatcher {
 }
 
 func newMatcher(run *kernel.Run, pattern string, isRegex bool, flags regex.Flags, anchor kernel.Anchor) (textMatcher, error) {
+	run.Charge(matcherBytes, whatPatternsAre)
 	plain := literalMatcher(run, pattern, flags&regex.IgnoreCase != 0, anchor)
 	if !isRegex || flags == 0 && !regex.HasSyntax(pattern) {
 		return plain, nil
@@ -130,6 +136,7 @@ func literalMatcher(run *kernel.Run, pattern string, ignoreCase bool, anchor ker
 	}
 	switch {
 	case ignoreCase:
+		run.Charge(int64(len(pattern)), whatPatternsAre)
 		pattern = strings.Clone(onText(run, pattern, fold)) // what is done aside may outlast the host's text
 		folded := func(text string) bool { return test(fold(text), pattern) }
 		return func(run *kernel.Run, text string) bool { return onText(run, text, folded) }
@@ -145,21 +152,15 @@ func (c compiler) regexMatch(pos diag.Pos, text, pattern *node) *node {
 		source  string
 		matches textMatcher
 	}
-	var latest atomic.Pointer[compiled]
+	latest := &memo[compiled]{owner: c.run, what: whatPatternsAre}
 	matcherOf := func(run *kernel.Run, source string) textMatcher {
-		known := latest.Load()
-		if known == nil || known.source != source {
-			run.Poll()
-			// Only the latest pattern is kept, so only the first stays charged.
-			if known != nil {
-				run = run.Scope()
-				defer run.Close()
+		return latest.get(run, func(known compiled) bool { return known.source == source }, func(run *kernel.Run) compiled {
+			if !pattern.constant {
+				run.Charge(int64(len(source)), whatPatternsAre)
 			}
 			matches, err := newMatcher(run, source, true, 0, kernel.Whole)
-			known = &compiled{source, diag.Must(matches, syntax.Placed(err, pattern.pos))}
-			latest.Store(known)
-		}
-		return known.matches
+			return compiled{source, diag.Must(matches, syntax.Placed(err, pattern.pos))}
+		}).matches
 	}
 	if source, ok := pattern.value.(string); ok {
 		matcherOf(c.run, source)
@@ -216,7 +217,7 @@ func (c compiler) listContains(e *syntax.Predicate, operand *node) *node {
 	}
 	// The items of a list are cast as a column would be, which may differ from value to value.
 	var wanted [value.NullKind + 1]value.List
-	c.run.Charge(3*value.BoxBytes*int64(len(e.Args)), "the list of a predicate")
+	c.run.Charge(value.BoxBytes*int64(len(e.Args)), "the list of a predicate")
 	for i, arg := range e.Args {
 		c.run.PollAt(i)
 		literal, kind := comparand(c.run, e.Pos(), item, arg)

@@ -106,7 +106,7 @@ func TestBatchesAgreeWithSingleRows(t *testing.T) {
 			}
 			one := &expr.Batch{Len: 1}
 			for _, column := range table.Columns {
-				one.Slots = append(one.Slots, expr.Constant(expr.Cell(column.Array(run), row), 1))
+				one.Slots = append(one.Slots, expr.Constant(expr.Cell(run, column.Array(run), row), 1))
 			}
 			cell := answer(run, e, alone, one)
 			failed = failed || cell == "arithmetic"

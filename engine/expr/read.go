@@ -10,7 +10,7 @@ import (
 	"github.com/graphistry/libgfql/engine/value"
 )
 
-// Reader returns a function that boxes row i. Text that it returns may share the graph's memory.
+// Reader returns a function that boxes row i, for one goroutine at a time. Text that it returns may share the graph's memory.
 func (v *Vector) Reader(run *kernel.Run) func(i int) value.Value {
 	switch {
 	case v.form == constantForm || v.n == 0:
@@ -35,6 +35,9 @@ func (v *Vector) Reader(run *kernel.Run) func(i int) value.Value {
 	}
 }
 
+// unfolds reports whether reading a row of v makes a value of any size, which nobody has charged for.
+func (v *Vector) unfolds() bool { return v.form == columnForm && mayNest(v.kind) }
+
 // Values boxes every row. The caller must not change the result.
 func (v *Vector) Values(run *kernel.Run) []value.Value {
 	if v.form == boxedForm {
@@ -43,7 +46,7 @@ func (v *Vector) Values(run *kernel.Run) []value.Value {
 	bytes := int64(v.n) * value.BoxBytes
 	run.Admit(bytes, whatGrows)
 	values, at := kernel.Allocate[value.Value](run, v.n), v.Reader(run)
-	unbounded := v.form == columnForm && (v.kind == value.ListKind || v.kind == value.MapKind || v.kind == value.AnyKind)
+	unbounded := v.unfolds()
 	for i := range values {
 		run.PollAt(i)
 		if values[i] = at(i); unbounded {

@@ -37,6 +37,7 @@ func (s textSearch) bind(run *kernel.Run, graph *Graph, kind value.Kind) (func(r
 		table = table.Without(graph.Source, graph.Destination)
 	}
 	columns, err := s.columns(table)
+	run.Charge(kernel.SizeOf[*frame.Column](cap(columns)), "the columns that searchAny searches")
 	return func(run *kernel.Run, rows []uint32) kernel.Bitmap {
 		found := kernel.NewBitmap(len(rows))
 		for _, column := range columns {
@@ -110,7 +111,9 @@ func searchAny(c compiler, pos diag.Pos, args []*node) *node {
 	return c.apply(pos, value.BoolKind, overElements("what searchAny searches", func(ev *evaluation, v *Vector) *Vector {
 		find := bound
 		if find == nil {
-			find = bind(ev.run, v.kind)
+			scope := ev.run.Scope()
+			defer scope.Close()
+			find = bind(scope, v.kind)
 		}
 		return OfBools(v.n, find(ev.run, v.Elements(ev.run)), v.Valid(ev.run))
 	}), args[0])

@@ -125,7 +125,7 @@ func split(ev *evaluation, args []value.Value) value.Value {
 					ev.run.Admit(2*value.BoxBytes*int64(len(parts)+len(finer)+len(finer)/4), "the list that split makes")
 				}
 				ev.run.PollAt(len(finer))
-				finer = append(kernel.Room(ev.run, finer, 1), piece)
+				finer = append(kernel.Room(ev.run, finer, 1), ev.cutFrom(part, piece))
 			}
 		}
 		parts = finer

@@ -206,6 +206,9 @@ func (v *Vector) Bytes(run *kernel.Run) int64 {
 	return max(v.owned, kernel.SizeOf[uint32](len(v.rows)))
 }
 
+// Owned is Bytes for only what was allocated for v, and not shared with its inputs. It costs nothing.
+func (v *Vector) Owned() int64 { return v.owned }
+
 // Slice returns the rows in [lo, hi), copying nothing.
 func (v *Vector) Slice(lo, hi int) *Vector {
 	slice := *v

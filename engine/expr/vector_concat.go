@@ -42,13 +42,17 @@ func Concat(run *kernel.Run, parts ...*Vector) *Vector {
 			return OfFloats(floats, valid)
 		}
 	}
-	values, owned := temporary[value.Value](run, n)[:0], int64(0)
+	values, owned, unfolded := temporary[value.Value](run, n)[:0], int64(0), int64(0)
 	for _, part := range filled {
 		run.Poll()
-		values, owned = kernel.Append(run, values, part.Values(run)), owned+part.owned
+		boxed := part.Values(run)
+		if values, owned = kernel.Append(run, values, boxed), owned+part.owned; part.unfolds() {
+			unfolded += value.Size(run, value.List(boxed))
+			run.Admit(unfolded, whatGrows)
+		}
 	}
 	joined := OfValues(run, values)
-	joined.owned = max(joined.owned, owned)
+	joined.owned = max(joined.owned, owned+unfolded)
 	return joined
 }
 

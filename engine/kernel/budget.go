@@ -28,6 +28,7 @@ func (r *Run) Refund(bytes int64) {
 }
 
 // Admit is Charge for memory that is dropped with the current batch: it checks but does not book.
+// Parts that are held together are admitted as their sum, since each alone may fit.
 // Negative bytes come from an overflowed product, and are refused too.
 func (r *Run) Admit(bytes int64, what string) {
 	used := r.memoryUsed.Load()
@@ -40,6 +41,9 @@ func (r *Run) Admit(bytes int64, what string) {
 		r.admitInCrowd(bytes, what)
 	}
 }
+
+// Charged returns the bytes that are booked through this run or scope.
+func (r *Run) Charged() int64 { return r.charged.Load() }
 
 // PeakMemory returns the most bytes that were booked at once.
 func (r *Run) PeakMemory() int64 { return r.memoryPeak.Load() }

@@ -241,7 +241,7 @@ func rankKeys(run *kernel.Run, codes [2]*frame.Codes) (listed [2]listedKeys, ok 
 		ranks[side] = kernel.Make[int64](run, codes[side].Count(), whatKeysAre)
 		for code := range ranks[side] {
 			run.Poll()
-			if cell := expr.Cell(codes[side].Values, code); cell == nil || value.IsNaN(cell) {
+			if cell := expr.Cell(run, codes[side].Values, code); cell == nil || value.IsNaN(cell) {
 				ranks[side][code] = -1
 			} else if all = append(all, distinct{cell, side, code}); !ordersWith(cell, all[0].value) {
 				return listed, false

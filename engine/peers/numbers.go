@@ -41,9 +41,11 @@ func Numbers[T Number](run *kernel.Run, message *frame.Table, name string) []T {
 	return frame.Values[T](column.Array(run))
 }
 
-// Gather returns the numbers that each shard gives.
+// Gather returns the numbers that each shard gives. They are not to be kept, as they do not stay charged.
 func Gather(run *kernel.Run, name string, own ...int64) [][]int64 {
-	received := Exchange(run, name, func(int) *frame.Table { return Message(Column("value", own)) })
+	scope := run.Scope()
+	defer scope.Close()
+	received := Exchange(scope, name, func(int) *frame.Table { return Message(Column("value", own)) })
 	all := make([][]int64, len(received))
 	for from, message := range received {
 		all[from] = Numbers[int64](run, message, "value")

@@ -106,7 +106,7 @@ func Place(run *kernel.Run) (index, count int) {
 }
 
 // Exchange sends each shard the table that message gives for it, and returns what each sent to this
-// one. nil stands for a table without rows.
+// one, which is charged to the run. nil stands for a table without rows.
 func Exchange(run *kernel.Run, name string, message func(to int) *frame.Table) []*frame.Table {
 	t := taskOf(run)
 	outbox, received := make([]*frame.Table, t.count), make([]*frame.Table, t.count)
@@ -133,18 +133,19 @@ func Exchange(run *kernel.Run, name string, message func(to int) *frame.Table) [
 func Copy(run *kernel.Run, table *frame.Table) *frame.Table {
 	copied := &frame.Table{Len: table.Len}
 	for _, column := range table.Columns {
-		chunks := slices.Clone(column.Materialize(run, func(bytes int) []byte { return allocate(run, bytes) }))
+		scope := run.Scope()
+		chunks := slices.Clone(column.Materialize(scope, func(bytes int) []byte { return allocate(run, bytes) }))
 		for i, chunk := range chunks {
 			chunks[i] = copyArray(run, chunk)
 		}
+		scope.Close()
 		copied.Columns = append(copied.Columns, frame.ImportColumn(column.Field, chunks))
 	}
 	return copied
 }
 
-// allocate returns bytes that are aligned for any type.
+// allocate returns bytes, already charged, that are aligned for any type.
 func allocate(run *kernel.Run, bytes int) []byte {
-	run.Admit(int64(bytes), whatMessagesAre)
 	return kernel.Cast[byte](kernel.Allocate[uint64](run, bytes/8+1))[:bytes]
 }
 
@@ -153,6 +154,7 @@ func copyArray(run *kernel.Run, array *frame.Array) *frame.Array {
 		if from == nil {
 			return nil
 		}
+		run.Charge(int64(len(from)), whatMessagesAre)
 		return kernel.Append(run, allocate(run, len(from))[:0], from)
 	}
 	copied := *array

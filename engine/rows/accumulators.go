@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/expr"
@@ -131,6 +132,9 @@ func (e *extremes) offer(group uint32, candidate value.Value) {
 	}
 	if kind := value.KindOf(candidate); !kind.IsNumber() {
 		e.run.Charge(max(0, value.Size(e.run, candidate)-value.Size(e.run, *best)), groupMemory)
+	}
+	if text, ok := candidate.(string); ok {
+		candidate = strings.Clone(text) // which would otherwise keep all the text of its batch
 	}
 	*best = candidate
 }

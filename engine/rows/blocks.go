@@ -12,14 +12,27 @@ import (
 	"github.com/graphistry/libgfql/engine/value"
 )
 
+const pathMemory = "the edges of a path"
+
 func (m *matcher) start(run *kernel.Run, found *search.Search) Stream {
 	stream := Stream{Parts: found.Parts(), Part: func(part int, emit Emit) bool {
-		return found.Part(part, func(block *search.Block) bool { return emit(m.batch(run, block, m.outputs)) })
+		return found.Part(part, func(block *search.Block) bool { return m.pass(run, m.batch(run, block, m.outputs), emit) })
 	}}
 	if unique := found.Unique(); unique >= 0 {
 		stream.Unique = m.Elements[unique].Name
 	}
 	return stream
+}
+
+// pass emits some matches, and books their paths and lists of edges meanwhile.
+func (m *matcher) pass(run *kernel.Run, matches *Batch, emit Emit) bool {
+	var bytes int64
+	for _, vector := range matches.Slots[m.inputs:] {
+		if vector != nil && (vector.Kind() == value.PathKind || vector.Kind() == value.ListKind) {
+			bytes += vector.Bytes(run)
+		}
+	}
+	return emit.holding(run, matches, bytes)
 }
 
 // batch turns a block into rows, of which only some slots are filled.
@@ -61,7 +74,7 @@ func (m *matcher) elements(run *kernel.Run, block *search.Block, element int) *e
 	}
 	lists := make([]value.Value, block.Len)
 	for row, trail := range block.Trails[element] {
-		run.Admit(int64(len(trail))*value.BoxBytes, "the edges of a path")
+		run.Admit(int64(len(trail))*value.BoxBytes, pathMemory)
 		list := make(value.List, len(trail))
 		for i, edge := range trail {
 			list[i] = value.Edge(edge)
@@ -91,13 +104,15 @@ func (m *matcher) paths(run *kernel.Run, block *search.Block, path Path) *expr.V
 
 func (m *matcher) extend(run *kernel.Run, found *search.Search, input *Batch, emit Emit) bool {
 	block := &search.Block{Len: input.Len, IDs: make([][]uint32, len(m.Elements)), Input: input}
+	scope := run.Scope()
+	defer scope.Close()
 	for i := range m.Elements {
 		if element := &m.Elements[i]; element.Bound {
-			element.read(run, input.Slots[slotOf(m.variables[:m.inputs], element.Name)], block, i)
+			element.read(scope, input.Slots[slotOf(m.variables[:m.inputs], element.Name)], block, i)
 		}
 	}
 	if !m.Optional {
-		return found.Extend(block, func(matches *search.Block) bool { return emit(m.batch(run, matches, m.outputs)) })
+		return found.Extend(block, func(matches *search.Block) bool { return m.pass(run, m.batch(run, matches, m.outputs), emit) })
 	}
 	// Matches come in the order of the rows, so a row that has been passed has none.
 	var next uint32
@@ -109,7 +124,7 @@ func (m *matcher) extend(run *kernel.Run, found *search.Search, input *Batch, em
 			}
 			origins, picks, next = append(origins, origin), append(picks, uint32(row)), origin+1
 		}
-		return emit(m.padded(run, input, matches, origins, picks))
+		return m.pass(run, m.padded(run, input, matches, origins, picks), emit)
 	}) && (int(next) == input.Len || emit(m.unmatched(run, input, kernel.Sequence(run, int(next), input.Len))))
 }
 
@@ -174,11 +189,18 @@ func (e *Element) read(run *kernel.Run, v *expr.Vector, block *search.Block, ele
 		return
 	}
 	trails := make([][]uint32, v.Len())
+	var previous value.List
 	for row, given := range v.Values(run) {
+		run.Poll()
 		expect(given, value.ListKind)
-		if list, ok := given.(value.List); ok && !slices.Contains(list, nil) {
-			trails[row] = make([]uint32, len(list))
-			for i, item := range list {
+		list, ok := given.(value.List)
+		if len(list) > 0 && len(list) == len(previous) && &list[0] == &previous[0] {
+			trails[row] = trails[row-1]
+			continue
+		}
+		if previous = list; ok && !slices.Contains(list, nil) {
+			trails[row] = kernel.Make[uint32](run, len(list), pathMemory)
+			for i, item := range kernel.Along(run, list) {
 				expect(item, value.EdgeKind)
 				trails[row][i] = uint32(item.(value.Edge))
 			}

@@ -74,6 +74,13 @@ type Stream struct {
 // Emit receives a batch, which it may keep, and reports whether more are wanted.
 type Emit func(*Batch) bool
 
+// holding emits a batch, and books some bytes of it for as long as the later operators work.
+func (emit Emit) holding(run *kernel.Run, batch *Batch, bytes int64) bool {
+	run.Charge(bytes, "the rows that each clause holds")
+	defer run.Refund(bytes)
+	return emit(batch)
+}
+
 // Batch is some rows. A slot that no later operator reads may be nil.
 type Batch struct {
 	expr.Batch
@@ -263,14 +270,10 @@ const unchargedDepth = 32
 
 // charged returns the same source, booking each batch for as long as it is held.
 func (s *Source) charged() *Source {
-	const what = "the rows that each clause holds"
 	charged := *s
 	charged.Open = func(run *kernel.Run, argument *Batch) Stream {
 		return s.Open(run, argument).through(func(batch *Batch, emit Emit) bool {
-			bytes := int64(len(batch.Slots)) * (vectorBytes + kernel.SizeOf[uint32](batch.Len))
-			run.Charge(bytes, what)
-			defer run.Refund(bytes)
-			return emit(batch)
+			return emit.holding(run, batch, int64(len(batch.Slots))*(vectorBytes+kernel.SizeOf[uint32](batch.Len)))
 		})
 	}
 	return &charged

@@ -107,6 +107,16 @@ func (p projection) appendTo(slots []*expr.Vector, run *kernel.Run, batch *Batch
 	return slots
 }
 
+// owned returns the memory that was allocated for the values of the items.
+func (p projection) owned(values []*expr.Vector) (bytes int64) {
+	for i, item := range p {
+		if item.program != nil {
+			bytes += values[i].Owned()
+		}
+	}
+	return bytes
+}
+
 // Project computes items. They replace the variables, or with Extend are added to them.
 type Project struct {
 	Items  []Item
@@ -133,7 +143,10 @@ func (p *Project) Bind(env *Env, input *Source) *Source {
 	return &Source{
 		Variables: variables,
 		Open: func(run *kernel.Run, argument *Batch) Stream {
-			return input.Open(run, argument).through(func(batch *Batch, emit Emit) bool { return emit(apply(run, batch)) })
+			return input.Open(run, argument).through(func(batch *Batch, emit Emit) bool {
+				projected := apply(run, batch)
+				return emit.holding(run, projected, items.owned(projected.Slots[kept:]))
+			})
 		},
 		Blank: func() *Batch { return apply(env.Run, input.Blank()) },
 	}

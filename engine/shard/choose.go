@@ -23,7 +23,7 @@ func Choose(run *kernel.Run, g *graph.Graph, ofEdges bool, budget int64, choose 
 	}
 	index, _ := peers.Place(run)
 	if index == 0 {
-		run.Charge(size, "the subgraph on which a mark's conditions are decided")
+		run.Admit(size, "the subgraph on which a mark's conditions are decided")
 	}
 	table := g.Nodes(run)
 	nodes, starts := lend(run, "lend nodes", nodes)

@@ -63,12 +63,10 @@ func shuffle(run *kernel.Run, slice *frame.Table, kind string, keys ...string) g
 	}
 	starts := peers.Starts(run, "count "+kind+" rows", slice.Len)
 	part := graph.Part{Table: &frame.Table{Metadata: slice.Metadata}, Bound: starts[count]}
+	checkRoom(scope, homes, kind)
 	received := peers.Exchange(scope, "send "+kind+" rows", func(to int) *frame.Table { return peers.Message(peers.Column("row", homes[to])) })
 	for _, message := range received {
 		part.Len += len(peers.Numbers[uint32](run, message, "row"))
-	}
-	if part.Len > graph.MaxRows {
-		diag.Abort(diag.LimitExceeded.New("a shard would have %d %s rows; the limit is %d", part.Len, kind, graph.MaxRows).Suggest("Use more shards"))
 	}
 	part.Numbers = kernel.Make[int64](run, part.Len, "row numbers")[:0]
 	for from, message := range received {
@@ -77,16 +75,35 @@ func shuffle(run *kernel.Run, slice *frame.Table, kind string, keys ...string) g
 		}
 	}
 	for _, column := range slice.Columns {
-		moved := shuffleColumn(run, column, homes, kind)
+		isKey, keeper := slices.Contains(keys, column.Field.Name), run
+		if isKey {
+			keeper = scope // only the joined column stays
+		}
+		moved := shuffleColumn(keeper, column, homes, kind)
 		if moved.Len() != part.Len {
 			diag.Abort(diag.OutOfStep.New("a shard was sent %d %s rows, but %d cells of column %q", part.Len, kind, moved.Len(), column.Field.Name))
 		}
-		if slices.Contains(keys, column.Field.Name) {
+		if isKey {
 			moved = graph.Joined(run, moved.Field, moved.Chunks(run))
 		}
 		part.Columns = append(part.Columns, moved)
 	}
 	return part
+}
+
+// checkRoom refuses more rows than a shard can number, before any of them is sent.
+func checkRoom(run *kernel.Run, homes [][]uint32, kind string) {
+	var rows int64
+	for _, message := range peers.Exchange(run, "count arriving "+kind+" rows", func(to int) *frame.Table {
+		return peers.Message(peers.Column("value", []int64{int64(len(homes[to]))}))
+	}) {
+		for _, count := range peers.Numbers[int64](run, message, "value") {
+			rows += count
+		}
+	}
+	if rows > graph.MaxRows {
+		diag.Abort(diag.LimitExceeded.New("a shard would have %d %s rows; the limit is %d", rows, kind, graph.MaxRows).Suggest("Use more shards"))
+	}
 }
 
 func shuffleColumn(run *kernel.Run, column *frame.Column, homes [][]uint32, kind string) *frame.Column {

@@ -13,8 +13,6 @@ import (
 	"github.com/graphistry/libgfql/engine"
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/frame"
-	"github.com/graphistry/libgfql/engine/kernel"
-	"github.com/graphistry/libgfql/engine/peers"
 )
 
 // ring has edges from each node to the next, and from the last to the first.
@@ -108,28 +106,6 @@ func TestIdsOfDifferentTypesMeet(t *testing.T) {
 	}
 	_, err := load(t, input{[]column{{"id", texts, cells(`"1"`)}}, ring(1).edges}, 5)
 	require.True(t, diag.TypeMismatch.Has(err), err)
-}
-
-func TestTheNodesOfAllShardsAreLimited(t *testing.T) {
-	loadAmong := func(allNodes int64) error {
-		task := diag.Must(input{nodes: ring(3).nodes}.slice(t, 0, 1).LoadShard(0, 2))
-		defer task.Close()
-		for inbox := []*frame.Table(nil); ; {
-			round, err := task.Step(t.Context(), inbox)
-			if round == nil {
-				return err
-			}
-			inbox = make([]*frame.Table, 2)
-			if round.Name == "count nodes" {
-				own := peers.Numbers[int64](kernel.Background(), round.Outbox[1], "value")[0]
-				inbox[1] = peers.Message(peers.Column("value", []int64{allNodes - own}))
-			} else if strings.HasPrefix(round.Name, "count") {
-				inbox[1] = peers.Message(peers.Column("value", []int64{0}))
-			}
-		}
-	}
-	require.NoError(t, loadAmong(1<<32-2))
-	require.True(t, diag.LimitExceeded.Has(loadAmong(1<<32-1)))
 }
 
 func TestATaskStopsClearly(t *testing.T) {

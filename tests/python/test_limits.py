@@ -4,6 +4,7 @@ Times here are the processor's, which a busy machine does not stretch.
 """
 
 import contextlib
+import io
 import multiprocessing
 import re
 import resource
@@ -38,8 +39,36 @@ def line(size=20_000):
 
 
 def nulls(rows):
-    column = pa.Array.from_buffers(pa.null(), rows, [None])
+    column = null_items(rows)
     return gfql.Graph(pa.table({"src": column, "dst": column}), nodes=pa.table({"id": column, "v": column}))
+
+
+def holding(*columns):
+    """Nodes with the columns v, v1, v2 and so on."""
+    named = {f"v{i or ''}": column for i, column in enumerate(columns)}
+    return gfql.Graph(nodes=pa.table({"id": range(len(columns[0])), **named}))
+
+
+def null_items(count):
+    return pa.Array.from_buffers(pa.null(), count, [None])
+
+
+def lists_of(items, length):
+    return pa.LargeListArray.from_arrays(range(0, len(items) + 1, length), items)
+
+
+def long_list(length=400_000):
+    """One cell, whose items take no memory until an expression reads them."""
+    return lists_of(null_items(length), length)
+
+
+def struct_of(field, count=1000):
+    return pa.StructArray.from_arrays([field] * count, [f"f{i}" for i in range(count)])
+
+
+def broom(handle=20_000, bristles=2000):
+    """A line that ends in a fan, so that many matches share one long trail."""
+    return graph_of([*range(handle), *[handle] * bristles], range(1, handle + bristles + 1))
 
 
 def long_text():
@@ -95,6 +124,7 @@ WIDE = "[rows(), select([" + each("('a#', 'v')", 3000) + "]), "
 
 TOO_LARGE = {
     "bytes": Case(lambda: "RETURN 1" + " " * 64 * MIB),
+    "bytes of parameters": Case("RETURN $text", params=lambda: {"text": " " * 64 * MIB}),
     "terms": Case(lambda: '{"a": [' + "1," * 4_000_000 + "1]}"),
     "operations": Case("WITH 1 AS a RETURN [" + "a," * 250_000 + "a]"),
     "operations across strings": Case("[" + each(f"where_rows(expr='[{'v,' * 9000}v]')", 40) + "]"),
@@ -105,6 +135,10 @@ TOO_LARGE = {
     "clauses": Case("WITH 1 AS a " * 10_000 + "RETURN a"),
     "elements of a match": Case("MATCH ()" + "--()" * 1024 + " RETURN 1"),
     "columns": Case("RETURN " + each("#", 10_001)),
+    "columns of a select": Case("[rows(), select([" + each("('a#', 'v')", 10_001) + "])]"),
+    "entries of a filter": Case("n({" + each("'a#': 1", 10_001) + "})"),
+    "entries of a map": Case("RETURN {" + each("a#: 1", 10_001) + "}"),
+    "keys of a sort": Case("MATCH (n) RETURN n ORDER BY " + each("n.a#", 10_001)),
     "columns of paths": Case("[n(var='a'), e()]", read=lambda result: result.paths(["a.v"] * 10_001)),
     "variables carried": Case("WITH " + each("1 AS a#", 5000) + " WITH *" * 5000 + " RETURN 1"),
     "subqueries read again": Case("RETURN " + nested("EXISTS { RETURN ", repr("a" * MIB), "}", 100)),
@@ -124,10 +158,16 @@ TOO_LARGE = {
     "ranges of a regex": Case(f"RETURN 'a' =~ '(?i){'[b-😀]' * 5000}'"),
     "backtracking": Case(f"RETURN '{'a' * 40}b!' =~ '(?=a)(a|aa|a+)+\\\\1b'"),
     "text to backtrack in": Case(doubled(24) + "RETURN s =~ '(?=a)a'"),
+    "stack of backtracking": Case(doubled(22) + "RETURN s =~ '(?=a)((a)|b)*c'"),
+    "items of a list column": Case(
+        "[rows(), order_by([('id', 'desc')])]", lambda: holding(pa.chunked_array([long_list((1 << 31) - 1)] * 3))
+    ),
     "rows": Case("n()", lambda: nulls(1 << 31)),
     "hops counted": Case("e_forward(hops=200000)", lambda: graph_of([0], [0]), gfql.Graph.count_paths),
     "rings": Case("call('ring_continuous_layout', {'ring_col': 'v', 'v_step': 1e-9})"),
     "nodes for Graphviz": Case("call('layout_graphviz')", line),
+    "edges for Graphviz": Case("call('layout_graphviz')", lambda: complete(142)),
+    "nodes of a picture": Case("n()", line, lambda result: result.draw(io.BytesIO())),
 }
 
 # Its producer needs much memory to spell this schema out, so only the caps bound it.
@@ -159,6 +199,62 @@ TOO_MUCH_MEMORY = {
     "parsing parameters": Case("RETURN $all", params=lambda: {"all": [1000] * 3_000_000}),
     "sorting the most rows": Case("[rows(), order_by([('v', 'asc')])]", lambda: nulls((1 << 31) - 1)),
     "linking the most rows": Case("[n(), e(), n()]", lambda: nulls((1 << 31) - 1)),
+}
+
+NUMBERS, TEXTS = {"all": list(range(100_000))}.copy, {"all": [str(i) for i in range(100_000)]}.copy
+LONG_TEXT = {"text": "A" * MIB}.copy
+
+# Each part fits the budget, and only their sum does not.
+TOO_MUCH_MEMORY |= {
+    "many hashed lists": Case("MATCH (a) RETURN " + each("a.v + # IN $all", 3000), params=NUMBERS),
+    "many prefixes": Case("[" + "n({'v': startswith($all)})," * 3000 + "]", lambda: holding(["a"]), params=TEXTS),
+    "many folded texts": Case(
+        "[" + "n({'v': contains($text, case=False, regex=False)})," * 3000 + "]",
+        lambda: holding(["a"]),
+        params=LONG_TEXT,
+    ),
+    "many searches": Case("MATCH (a) RETURN " + each("searchAny(a, '#')", 9000), lambda: holding(*[[1]] * 5000)),
+    "regexes that change": Case(
+        "UNWIND [1, 2] AS i RETURN " + each("'a' =~ CASE i WHEN 1 THEN 'a' ELSE '#[ab]{1000}[bc]{1000}' END", 9000)
+    ),
+    "a cell of lists": Case(
+        "MATCH (a) RETURN a.v = [1]", lambda: holding(lists_of(lists_of(null_items(10**9), 10**5), 10**4))
+    ),
+    "a cell of structs": Case(
+        "MATCH (a) RETURN a.v[0]", lambda: holding(lists_of(struct_of(null_items(10**5)), 10**5))
+    ),
+    "a struct of lists": Case("MATCH (a) RETURN keys(a.v)", lambda: holding(struct_of(long_list()))),
+    "properties that are lists": Case("MATCH (a) RETURN keys(a)", lambda: holding(*[long_list()] * 1000)),
+    "a node of lists as JSON": Case("MATCH (a) RETURN [a, 1]", lambda: holding(*[long_list()] * 1000)),
+    "loops over one cell": Case(
+        "MATCH (a) RETURN " + nested("any(x IN a.v WHERE ", "x IS NULL", ")", 100),
+        lambda: holding(lists_of(long_list(), 1)),
+    ),
+    "lists that clauses hold": Case(
+        "UNWIND [1, 2] AS i WITH [i] AS a " + "WITH range(a[0], 300000) AS a " * 2000 + "RETURN a"
+    ),
+    "trails that clauses hold": Case(
+        each("MATCH ({id: 0})-[r#*]->({id: 200000})", 30, " ") + " RETURN " + each("r#[0].src", 30),
+        lambda: line(200_000),
+    ),
+    "many wide nodes": Case("MATCH (a) RETURN " + each("a AS a#", 5000), lambda: holding(*[[1]] * 5000)),
+    "the steps of a pattern": Case("MATCH (a)" + "-->()" * 1000 + "-->(a) RETURN count(*)", line),
+}
+
+# These hold little at a time, as long as a part does not keep its whole alive and shared trails are copied in turn.
+FRUGAL = {
+    "slices of lists": Case(
+        "UNWIND [1, 2] AS i " + each("WITH *, range(i, 100000)[..1] AS a#", 100, " ") + " RETURN *"
+    ),
+    "slices of texts": Case(
+        "UNWIND ['a', 'b'] AS i " + each("WITH *, left(i + $text, 1) AS a#", 300, " ") + " RETURN *", params=LONG_TEXT
+    ),
+    "pieces of texts": Case(
+        "UNWIND ['a,', 'b,'] AS i " + each("WITH *, split(i + $text, ',')[0] AS a#", 300, " ") + " RETURN *",
+        params=LONG_TEXT,
+    ),
+    "a shared trail": Case("MATCH ({id: 0})-[r*]->({id: 20000})-->(d) RETURN max(size(r + [d]))", broom),
+    "a shared path": Case("MATCH p = ({id: 0})-[*]->({id: 20000})-->() RETURN max(size(relationships(p)))", broom),
 }
 
 ENDLESS = {
@@ -239,6 +335,13 @@ def test_too_many_fields_are_refused():
 def test_resident_memory_stays_near_the_budget(name):
     outcome = outcome_of("TOO_MUCH_MEMORY", name, memory_limit=32 * MIB)
     assert outcome.reason == "memory-limit"
+    assert outcome.grown < 160 * MIB
+
+
+@pytest.mark.parametrize("name", FRUGAL)
+def test_what_needs_little_at_a_time_fits_a_small_budget(name):
+    outcome = outcome_of("FRUGAL", name, memory_limit=32 * MIB)
+    assert outcome.reason is None
     assert outcome.grown < 160 * MIB
 
 

@@ -144,6 +144,16 @@ func (b *Block) take(run *kernel.Run, rows []uint32, lastUse []int, step int) *B
 	return taken
 }
 
+// trailEdges counts the edges of every row's trails.
+func (b *Block) trailEdges() (count int) {
+	for _, trails := range b.Trails {
+		for _, trail := range trails {
+			count += len(trail)
+		}
+	}
+	return count
+}
+
 // AppendEdges appends the edges that some links have bound in one row.
 func (b *Block) AppendEdges(edges []uint32, links []int, row int) []uint32 {
 	for _, link := range links {

@@ -153,14 +153,20 @@ func (w *walker) followTrails(at int, block *Block) bool {
 func (t *trailWalk) from(row int) bool {
 	st := &t.steps[t.at]
 	node := t.block.IDs[st.near][row]
-	ends, _ := t.allowed[st.far].known()
+	ends, exact := t.allowed[st.far].known()
 	for arrived := t.open.Allows(node); arrived && !t.isSettled(t.block, row); node, arrived = t.advance() {
 		fits := ends.Allows(node)
 		if st.farBound {
 			fits = node == t.block.IDs[st.far][row]
 		}
-		if fits && t.hops.Contains(len(t.trail)) && !t.add(row, node, t.trail) {
-			return false
+		if fits && t.hops.Contains(len(t.trail)) {
+			if !t.add(row, node, t.trail) {
+				return false
+			}
+			// Once the ends are known, the trails to other nodes need not be copied.
+			if !exact {
+				ends, exact = t.allowed[st.far].known()
+			}
 		}
 		next := cursor{node: node}
 		if len(t.trail) == t.hops.Max {

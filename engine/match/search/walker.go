@@ -49,11 +49,20 @@ func (w *walker) isSettled(block *Block, row int) bool {
 	return w.settled != nil && w.settled[block.Origins[row]]
 }
 
-// forward hands what one step has made to the next, and reports whether more is wanted.
+// unchargedSteps is how many steps may each hold a block, while the later ones work, for nothing.
+const unchargedSteps = 16
+
+// forward hands what one step has made to the next, and reports whether more is wanted. Rows may share
+// a long trail, of which each gets a copy once it is a value, so such a block goes on in parts.
 func (w *walker) forward(from int, block *Block) bool {
 	w.run.Poll()
 	if block.Len == 0 {
 		return true
+	}
+	if block.Len > 1 && block.trailEdges() > 2*heldEdges {
+		half := block.Len / 2
+		return w.forward(from, w.keep(from, block, kernel.Sequence(w.run, 0, half))) &&
+			w.forward(from, w.keep(from, block, kernel.Sequence(w.run, half, block.Len)))
 	}
 	if w.flushes != nil && from >= 0 {
 		w.flushes[from]++
@@ -61,6 +70,11 @@ func (w *walker) forward(from int, block *Block) bool {
 	at := from + 1
 	if at == len(w.steps) {
 		return w.finish(block)
+	}
+	if at >= unchargedSteps {
+		held := kernel.SizeOf[arcBuffer](1) + int64(len(block.IDs))*(kernel.SizeOf[[]uint32](2)+kernel.SizeOf[uint32](block.Len))
+		w.run.Charge(held, "the partial matches of a long pattern")
+		defer w.run.Refund(held)
 	}
 	switch w.steps[at].kind {
 	case scanStep, joinStep:
