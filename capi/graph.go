@@ -23,8 +23,9 @@ type graph struct {
 	*engine.Graph
 	// inputs is the host's memory that the graph's columns lie in.
 	inputs *arrowc.Inputs
-	// timeout is that of the query that made the graph, or 0.
-	timeout time.Duration
+	// timeout and memoryLimit are those of the query that made the graph, or 0.
+	timeout     time.Duration
+	memoryLimit int64
 }
 
 func (g *graph) retain() {

@@ -67,7 +67,7 @@ func goRun(token, query C.uintptr_t, params, options *C.char, cancel C.uintptr_t
 		ctx, stop := beginRun(cancel, params, &chosen)
 		defer stop()
 		result := diag.Must(g.Run(ctx, queryOf(query), chosen))
-		*out = newGraphHandle(&graph{result, g.inputs, chosen.Timeout})
+		*out = newGraphHandle(&graph{result, g.inputs, chosen.Timeout, chosen.MemoryLimit})
 	})
 }
 

@@ -97,7 +97,8 @@ func goGraphFinish(token, query C.uintptr_t, params, options *C.char, cancel C.u
 		if query == 0 {
 			result.Graph = diag.Must(g.Assemble(ctx))
 		} else {
-			result.Graph, result.timeout = diag.Must(g.Finish(ctx, queryOf(query), chosen)), chosen.Timeout
+			result.Graph = diag.Must(g.Finish(ctx, queryOf(query), chosen))
+			result.timeout, result.memoryLimit = chosen.Timeout, chosen.MemoryLimit
 		}
 		*out = newGraphHandle(result)
 	})

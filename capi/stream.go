@@ -21,6 +21,8 @@ type stream struct {
 	columns *frame.Table
 	ready   arrowc.Batches
 	search  *pathSearch
+	// memoryLimit bounds its schema, and is 0 for the default.
+	memoryLimit int64
 }
 
 const streamKind = "stream"
@@ -64,12 +66,12 @@ func goGraphExport(token C.uintptr_t, which C.gfql_table, cancel C.uintptr_t, sc
 		required(out, "the stream")
 		check(g.Read(contextOf(cancel), engine.Which(which), func(run *kernel.Run, table *frame.Table) {
 			table = g.inputs.WithTrueNotes(table)
-			*schemaID = C.uint64_t(arrowc.SchemaID(table))
+			*schemaID = C.uint64_t(arrowc.SchemaID(run, table))
 			batches := arrowc.Export(run, table, g.inputs)
 			if *schemaID == known && batches.Len() == 1 {
 				batches.MoveNext(asArray(batch))
 			} else {
-				*out = newHandle(&stream{columns: table, ready: batches})
+				*out = newHandle(&stream{columns: table, ready: batches, memoryLimit: g.memoryLimit})
 			}
 		}))
 	})
@@ -98,7 +100,7 @@ func goGraphPaths(token C.uintptr_t, json *C.char, cancel C.uintptr_t, out *C.ui
 		}
 		search.paths = diag.Must(g.Paths(contextOf(cancel), chosen))
 		search.inputs.Retain()
-		*out = newHandle(&stream{columns: search.paths.Empty(), search: search})
+		*out = newHandle(&stream{columns: search.paths.Empty(), search: search, memoryLimit: g.memoryLimit})
 	})
 }
 
@@ -115,7 +117,9 @@ func goGraphCountPaths(token, cancel C.uintptr_t, digits **C.char, fault *C.gfql
 //export goStreamSchema
 func goStreamSchema(token C.uintptr_t, out *C.struct_ArrowSchema, fault *C.gfql_error) C.gfql_status {
 	return guard(fault, func() {
-		arrowc.ExportSchema(lookup[*stream](token, streamKind).columns, asSchema(required(out, "out")))
+		s := lookup[*stream](token, streamKind)
+		run := kernel.NewRun(context.Background(), kernel.Limits{MemoryBytes: s.memoryLimit})
+		arrowc.ExportSchema(run, s.columns, asSchema(required(out, "out")))
 	})
 }
 

@@ -295,3 +295,18 @@ func TestRowOperations(t *testing.T) {
 		assert.Equal(t, reason, refusal(t, roads(t), query).Reason, query)
 	}
 }
+
+func TestMatchesThatShareALongTrailAllArriveInOrder(t *testing.T) {
+	const handle, bristles = 200, 1000
+	var sources, destinations []int
+	for node := range handle + bristles {
+		sources, destinations = append(sources, min(node, handle)), append(destinations, node+1)
+	}
+	const broom = "({id: 0})-[r*]->({id: 200})-->(d)"
+	assertAnswers(t, edgeGraph(t, sources, destinations), map[string]string{
+		"MATCH p = " + broom + " RETURN count(DISTINCT d), sum(size(r)), sum(size(nodes(p)))":               "1000 200000 202000",
+		"MATCH " + broom + " WHERE size(r + [d]) = d.id RETURN d.id":                                        "201",
+		"UNWIND [9, 0, 9] AS i OPTIONAL MATCH ({id: i})-[r*200]->()-->(d) RETURN i, count(*), max(size(r))": "9 2 null; 0 1000 200",
+		"MATCH " + broom + " WITH r, d LIMIT 3 MATCH (a)-[r*]->() RETURN a.id, count(*)":                    "0 3",
+	})
+}

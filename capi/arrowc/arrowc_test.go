@@ -58,7 +58,7 @@ func exportRecord(t *testing.T, table *frame.Table, inputs *Inputs) arrow.Record
 	batches := Export(kernel.Background(), table, inputs)
 	require.Equal(t, 1, batches.Len())
 	batches.MoveNext(&batch)
-	ExportSchema(table, &schema)
+	ExportSchema(kernel.Background(), table, &schema)
 	got, err := cdata.ImportCRecordBatch(&batch, &schema)
 	require.NoError(t, err)
 	return got

@@ -17,6 +17,8 @@ const (
 	exported = "an exported table"
 	// copyGrain is how many bytes a worker copies at a time.
 	copyGrain = 1 << 20
+	// structBytes is about what the C struct of a field or an array takes, with what it points to at the least.
+	structBytes = 256
 )
 
 // Batches is a table as C record batches that have yet to be handed over. They share one block of
@@ -56,7 +58,6 @@ func Export(run *kernel.Run, table *frame.Table, inputs *Inputs) Batches {
 	w.spans.merge()
 	arrays := zeroed[C.struct_ArrowArray](&w.arena, len(batches))
 	for i, batch := range batches {
-		run.Poll()
 		w.array(&frame.Array{Type: recordType, Len: batch.Len, Children: batch.Columns}, &arrays[i])
 	}
 	retain(w.owner, w.structs)
@@ -74,6 +75,8 @@ type writer struct {
 }
 
 func (w *writer) array(from *frame.Array, out *C.struct_ArrowArray) {
+	w.run.Poll()
+	w.run.Charge(structBytes, exported)
 	w.structs++
 	out.length, out.null_count = C.int64_t(from.Len), C.int64_t(from.NullCount())
 	out.release, out.private_data = (*[0]byte)(C.owner_release_array), unsafe.Pointer(w.owner)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/graphistry/libgfql/engine/diag"
 	"github.com/graphistry/libgfql/engine/frame"
+	"github.com/graphistry/libgfql/engine/kernel"
 )
 
 // node is what the C interface says of one field.
@@ -82,9 +83,15 @@ func encodeMetadata(metadata arrow.Metadata) []byte {
 	return encoded
 }
 
+// charge books a field. A result can repeat one with a long name or many children any number of times.
+func (n node) charge(run *kernel.Run) {
+	run.Poll()
+	run.Charge(structBytes+int64(len(n.format)+len(n.name)+len(n.metadata)), "the schema of "+exported)
+}
+
 // ExportSchema describes a table's batches. out must be zeroed.
-func ExportSchema(table *frame.Table, out *cdata.CArrowSchema) {
-	w := &writer{}
+func ExportSchema(run *kernel.Run, table *frame.Table, out *cdata.CArrowSchema) {
+	w := &writer{run: run}
 	w.open()
 	defer w.release()
 	root := &zeroed[C.struct_ArrowSchema](&w.arena, 1)[0]
@@ -97,6 +104,7 @@ func (w *writer) schema(from node, out *C.struct_ArrowSchema) {
 	if strings.ContainsRune(from.name, 0) {
 		diag.Abort(diag.InvalidValue.New("the column name %q has a NUL, which Arrow's C interface cannot carry", from.name))
 	}
+	from.charge(w.run)
 	w.structs++
 	out.format, out.name, out.flags = w.text(from.format), w.text(from.name), C.int64_t(from.flags)
 	out.release, out.private_data = (*[0]byte)(C.owner_release_schema), unsafe.Pointer(w.owner)
@@ -125,18 +133,19 @@ func (w *writer) text(text string) *C.char {
 
 var schemaSeed = maphash.MakeSeed()
 
-// SchemaID returns a seeded hash of all that ExportSchema would say. It is never 0.
-func SchemaID(table *frame.Table) uint64 {
+// SchemaID returns a seeded hash of all that ExportSchema would say, and charges as that would. It is never 0.
+func SchemaID(run *kernel.Run, table *frame.Table) uint64 {
 	var room [512]byte
-	encoded := node{metadata: encodeMetadata(table.Metadata)}.appendTo(room[:0])
+	encoded := node{metadata: encodeMetadata(table.Metadata)}.appendTo(run, room[:0])
 	for _, column := range table.Columns {
-		encoded = fieldNode(&column.Field).appendTo(encoded)
+		encoded = fieldNode(&column.Field).appendTo(run, encoded)
 	}
 	return maphash.Bytes(schemaSeed, encoded) | 1
 }
 
 // appendTo encodes a field so that different ones never have the same bytes.
-func (n node) appendTo(out []byte) []byte {
+func (n node) appendTo(run *kernel.Run, out []byte) []byte {
+	n.charge(run)
 	children := n.children
 	if n.dictionary != nil {
 		children = []arrow.Field{*n.dictionary}
@@ -146,7 +155,7 @@ func (n node) appendTo(out []byte) []byte {
 	}
 	out = append(append(append(out, n.format...), n.name...), n.metadata...)
 	for i := range children {
-		out = fieldNode(&children[i]).appendTo(out)
+		out = fieldNode(&children[i]).appendTo(run, out)
 	}
 	return out
 }

@@ -78,6 +78,12 @@ func (r *reader) field(schema *C.struct_ArrowSchema, field *arrow.Field, depth i
 	field.Name = r.text(&schema.name)
 	field.Nullable = schema.flags&C.ARROW_FLAG_NULLABLE != 0
 	keys, values := r.pairs(schema)
+	bytes := len(format) + len(field.Name)
+	for i, key := range keys {
+		bytes += len(key) + len(values[i])
+	}
+	// Branches may share their children, and so one long text may be copied for every field.
+	r.run.Charge(int64(bytes), "the schema of a table")
 
 	if children := r.children(schema, depth); strings.HasPrefix(format, "+") {
 		field.Type = r.nestedType(format, children, schema.flags)

@@ -276,6 +276,7 @@ func (b builder) structs(values []value.Value, depth int) *frame.Array {
 	}
 	columns, field := make([]*frame.Column, len(keys)), temporary[value.Value](b.run, len(values))
 	for k, key := range keys {
+		b.run.Charge(int64(len(key)), whatResult)
 		for i, v := range kernel.Along(b.run, values) {
 			if v != nil {
 				field[i] = v.(value.Map).Values[k]

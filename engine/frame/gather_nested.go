@@ -9,6 +9,10 @@ import (
 // gatherNested fills in all of a nested array but its validity. Each kind works out which rows
 // of its children it needs, and gathers those.
 func (g gatherer) gatherNested(j *job) {
+	// A type may have a million fields, each of which costs this much even without rows.
+	fields := j.out.Type.(arrow.NestedType).NumFields()
+	g.run.Poll()
+	g.run.Charge(kernel.SizeOf[job](fields)+kernel.SizeOf[Array](2*fields), gathered)
 	switch j.kind {
 	case structLayout:
 		g.gatherFields(j)

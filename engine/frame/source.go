@@ -55,7 +55,7 @@ func (s *source) child(i int) source {
 	for c, chunk := range s.chunks {
 		children[c] = chunk.Children[i]
 	}
-	child := joined(storageType(ChildFields(s.dataType)[i].Type), children)
+	child := joined(storageType(childType(s.dataType, i)), children)
 	child.unchecked = s.unchecked
 	if child.len() >= kernel.None {
 		diag.Abort(diag.LimitExceeded.New("a column of %s holds %d values, and the limit is %d", s.dataType, child.len(), kernel.None-1))

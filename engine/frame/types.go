@@ -93,4 +93,12 @@ func ChildFields(dataType arrow.DataType) []arrow.Field {
 	return nil
 }
 
+// childType spares a wide struct the copy of all its fields that ChildFields makes.
+func childType(dataType arrow.DataType, i int) arrow.DataType {
+	if fields, ok := dataType.(*arrow.StructType); ok {
+		return fields.Field(i).Type
+	}
+	return ChildFields(dataType)[i].Type
+}
+
 func listSize(dataType arrow.DataType) int { return int(dataType.(*arrow.FixedSizeListType).Len()) }

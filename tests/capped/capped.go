@@ -4,7 +4,7 @@ package capped
 import (
 	"fmt"
 	"os"
-	"os/exec"
+	"os/exec" //nolint:depguard // Only tests import this package.
 	"regexp"
 	"testing"
 

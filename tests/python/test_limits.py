@@ -238,6 +238,16 @@ TOO_MUCH_MEMORY |= {
         lambda: line(200_000),
     ),
     "many wide nodes": Case("MATCH (a) RETURN " + each("a AS a#", 5000), lambda: holding(*[[1]] * 5000)),
+    "many wide structs": Case(
+        "MATCH (a) RETURN " + each("a.v AS a#", 4000), lambda: holding(struct_of(pa.array([1]), 5000))
+    ),
+    "wide structs in paths": Case(
+        "[n(var='a')]", lambda: holding(struct_of(pa.array([1]), 5000)), lambda result: result.paths(["a.v"] * 4000)
+    ),
+    "long names": Case(
+        "MATCH (a) RETURN " + each("a AS a#", 4000), lambda: gfql.Graph(nodes={"id": [1], "x" * MIB: [1]})
+    ),
+    "long keys": Case("RETURN " + each("$map AS a#", 4000), params=lambda: {"map": {"x" * MIB: 1}}),
     "the steps of a pattern": Case("MATCH (a)" + "-->()" * 1000 + "-->(a) RETURN count(*)", line),
 }
 
