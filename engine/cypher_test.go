@@ -296,7 +296,7 @@ func TestRowOperations(t *testing.T) {
 	}
 }
 
-func TestMatchesThatShareALongTrailAllArriveInOrder(t *testing.T) {
+func TestMatchesThatShareALongTrailAllArrive(t *testing.T) {
 	const handle, bristles = 200, 1000
 	var sources, destinations []int
 	for node := range handle + bristles {

@@ -95,14 +95,21 @@ func Cell(run *kernel.Run, array *frame.Array, row int) value.Value {
 type cellReader func(row int) value.Value
 
 func newCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cellReader {
-	b := &boxer{run: run}
-	read := b.reader(field, array)
 	if !mayNest(KindOfField(arrow.Field{Type: array.Type, Metadata: field.Metadata})) {
-		return read
+		return (&boxer{run: run}).reader(field, array)
 	}
+	b := &boxer{run: run.Reserving()}
+	read := b.reader(field, array)
 	return func(row int) value.Value {
 		b.spent, b.admitted = 0, 0
-		return read(row)
+		defer b.run.Unreserve()
+		cell := read(row)
+		if b.admitted > 0 {
+			// The caller has the cell from here on, and its run may be reserving too.
+			b.run.Unreserve()
+			run.Admit(b.spent, whatGrows)
+		}
+		return cell
 	}
 }
 

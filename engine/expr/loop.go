@@ -170,6 +170,8 @@ func (c compiler) reduce(e *syntax.Reduce) *node {
 // Unwind lists the items of each row's list, and the row that each came from. Null has no items,
 // and any other value is its own only item. The items of a list column keep their Arrow type.
 func Unwind(run *kernel.Run, v *Vector) (items *Vector, owners []uint32) {
+	run = run.Reserving()
+	defer run.Unreserve()
 	if span, column := v.spans(run); span != nil {
 		rows, owners := unwind(run, v.n, span, func(_, at int) uint32 { return uint32(at) })
 		return OfRows(column, rows), owners

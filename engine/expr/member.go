@@ -138,7 +138,7 @@ func (c compiler) membership(pos diag.Pos, operand, list *node) *node {
 	latest := &memo[*members]{owner: c.run, what: whatMembersAre}
 	return c.apply(pos, value.BoolKind, func(ev *evaluation, n int, args []*Vector) *Vector {
 		hashed := func(items value.List) *members {
-			return latest.get(ev.run, func(m *members) bool { return sameList(m.list, items) }, func(run *kernel.Run) *members {
+			return latest.get(ev.run, func(m *members) bool { return m.list.Is(items) }, func(run *kernel.Run) *members {
 				if !list.constant {
 					run.Charge(value.Size(run, items), whatMembersAre)
 				}
@@ -153,7 +153,7 @@ func (c compiler) membership(pos diag.Pos, operand, list *node) *node {
 		zoneless := args[0].form == columnForm && args[0].kind == value.LocalDateTimeKind
 		return truthsOf(ev.run, n, func(i int) value.Truth {
 			items, ok := ev.list(listAt(i), "what follows IN")
-			repeated := len(items) > worthHashing && sameList(items, previous)
+			repeated := len(items) > worthHashing && items.Is(previous)
 			switch previous = items; {
 			case !ok:
 				return value.Unknown
@@ -166,8 +166,6 @@ func (c compiler) membership(pos diag.Pos, operand, list *node) *node {
 		}).answer(c.Dialect)
 	}, operand, list)
 }
-
-func sameList(a, b value.List) bool { return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0]) }
 
 // chainMembership is true where operand equals an item, by the rules of a chain's comparison.
 func (c compiler) chainMembership(pos diag.Pos, operand *node, list value.List) *node {

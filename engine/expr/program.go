@@ -122,7 +122,7 @@ func (p *Program) Constant() (value.Value, bool) { return p.root.value, p.root.c
 // Eval computes a value for each row of a batch, on the calling thread. The result may share the
 // batch's slots and Rows.
 func (p *Program) Eval(run *kernel.Run, batch *Batch) *Vector {
-	ev := &evaluation{run: run}
+	ev := &evaluation{run: run.Reserving()}
 	defer ev.release()
 	rows := &rowset{Batch: *batch}
 	if rows.Slots = batch.Slots[:min(p.slots, len(batch.Slots))]; len(rows.Slots) < p.slots {
@@ -182,6 +182,7 @@ func (ev *evaluation) hold(bytes int64) {
 }
 
 func (ev *evaluation) release() {
+	ev.run.Unreserve()
 	if ev.booked > 0 {
 		ev.run.Refund(ev.booked)
 	}

@@ -43,15 +43,16 @@ func (v *Vector) Values(run *kernel.Run) []value.Value {
 	if v.form == boxedForm {
 		return v.boxed
 	}
-	bytes := int64(v.n) * value.BoxBytes
-	run.Admit(bytes, whatGrows)
+	bytes, all := int64(v.n)*value.BoxBytes, run.Reserving()
+	defer all.Unreserve()
+	all.Admit(bytes, whatGrows)
 	values, at := kernel.Allocate[value.Value](run, v.n), v.Reader(run)
 	unbounded := v.unfolds()
 	for i := range values {
 		run.PollAt(i)
 		if values[i] = at(i); unbounded {
 			bytes += value.Size(run, values[i])
-			run.Admit(bytes, whatGrows)
+			all.Admit(bytes, whatGrows)
 		}
 	}
 	return values

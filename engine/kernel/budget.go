@@ -13,8 +13,15 @@ import (
 // Charge books bytes against the budget before they are allocated, since Go cannot recover from
 // running out of memory. what names the thing that grows, as in "the rows of ORDER BY".
 func (r *Run) Charge(bytes int64, what string) {
-	r.Admit(bytes, what)
+	r.check(bytes, what)
+	if bytes >= worthReserving {
+		r.Unreserve() // what was admitted is now either charged or garbage
+	}
 	r.charged.Add(bytes)
+	r.book(bytes)
+}
+
+func (r *Run) book(bytes int64) {
 	used := r.memoryUsed.Add(bytes)
 	for peak := r.memoryPeak.Load(); used > peak && !r.memoryPeak.CompareAndSwap(peak, used); {
 		peak = r.memoryPeak.Load()
@@ -27,11 +34,38 @@ func (r *Run) Refund(bytes int64) {
 	r.memoryUsed.Add(-bytes)
 }
 
-// Admit is Charge for memory that is dropped with the current batch: it checks but does not book.
+// Admit is Charge for memory that is dropped with the current batch: it checks but does not book, unless the run is Reserving.
 // Parts that are held together are admitted as their sum, since each alone may fit.
 // Negative bytes come from an overflowed product, and are refused too.
 func (r *Run) Admit(bytes int64, what string) {
-	used := r.memoryUsed.Load()
+	r.check(bytes, what)
+	if r.reserving && bytes >= worthReserving {
+		if more := bytes - r.reserved.Load(); more > 0 {
+			r.reserved.Add(more)
+			r.book(more)
+		}
+	}
+}
+
+// worthReserving is so little that all threads may each take it unseen.
+const worthReserving = 64 << 10
+
+// Reserving returns the same run for a piece of work that other threads may be doing too. The most
+// that it admits stays booked until Unreserve, or each thread could be admitted the whole budget.
+func (r *Run) Reserving() *Run {
+	return &Run{execution: r.execution, ledger: r.ledger, reserving: true}
+}
+
+// Unreserve ends the booking of what a reserving run has admitted so far.
+func (r *Run) Unreserve() {
+	if r.reserved.Load() != 0 {
+		r.memoryUsed.Add(-r.reserved.Swap(0))
+	}
+}
+
+// check aborts unless some bytes fit the budget, in place of those that the run has reserved.
+func (r *Run) check(bytes int64, what string) {
+	used := r.memoryUsed.Load() - r.reserved.Load()
 	if bytes < 0 || bytes > r.memoryLimit-used {
 		diag.Abort(diag.MemoryLimit.New("%s would take %s, and the query has used %s of its %s",
 			what, formatBytes(bytes), formatBytes(used), formatBytes(r.memoryLimit)).

@@ -22,7 +22,14 @@ type Limits struct {
 // Its methods are safe for concurrent use, and stop the query through diag.Abort.
 type Run struct {
 	*execution
+	*ledger
+	// A run that is reserving keeps reserved bytes booked for what it last admitted.
+	reserving bool
+	reserved  atomic.Int64
+}
 
+// ledger is what a run or scope gives back when it is closed.
+type ledger struct {
 	charged atomic.Int64
 	lending sync.Mutex
 	sets    []*Set
@@ -64,12 +71,21 @@ func NewRun(ctx context.Context, limits Limits) *Run {
 		run.memoryLimit = DefaultMemoryLimit()
 		run.sharedLimit = run.memoryLimit / 2 * 3
 	}
-	return &Run{execution: run}
+	return run.newScope()
+}
+
+func (e *execution) newScope() *Run {
+	both := &struct {
+		Run
+		own ledger
+	}{}
+	both.execution, both.ledger = e, &both.own
+	return &both.Run
 }
 
 // Scope returns the same run with scratch of its own. Closing the scope recycles that scratch and
 // refunds all that was charged through it, which keeps a long loop's memory flat.
-func (r *Run) Scope() *Run { return &Run{execution: r.execution} }
+func (r *Run) Scope() *Run { return r.newScope() }
 
 // Detach ends the run's tie to its context. It is for a run whose work is done, but whose readers and
 // programs later runs will use.

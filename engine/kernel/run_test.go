@@ -61,6 +61,21 @@ func TestTheBudgetIsChargedBeforeAllocating(t *testing.T) {
 	assert.Error(t, caught(func() { Make[byte](run, 900, "another") }))
 }
 
+func TestWhatOneThreadReservesAnotherCannotHave(t *testing.T) {
+	const most, what = 3 << 20, "a list"
+	run := NewRun(context.Background(), Limits{MemoryBytes: 4 << 20})
+	first, second := run.Reserving(), run.Reserving()
+	first.Admit(most, what)
+	first.Admit(most, what)
+	assert.True(t, diag.MemoryLimit.Has(caught(func() { second.Admit(most, what) })))
+	first.Charge(most, what)
+	assert.EqualValues(t, most, run.PeakMemory())
+	run.Close()
+	second.Admit(most, what)
+	second.Unreserve()
+	assert.Zero(t, run.memoryUsed.Load())
+}
+
 func TestDefaultBudgetsAreBoundedTogether(t *testing.T) {
 	most := DefaultMemoryLimit()
 	first, second, limited := Background(), Background(), NewRun(t.Context(), Limits{MemoryBytes: most})

@@ -25,7 +25,7 @@ func (r *Run) Set(bound int) *Set {
 	class := sizeClass(words)
 	set, pooled := setPools[class].Get().(*Set)
 	if !pooled {
-		set = NewSet(64 << class)
+		set = &Set{Bits: Allocate[uint64](r, 1<<class), summary: Allocate[uint64](r, Words(1<<class))}
 	}
 	set.Bits, set.summary, set.bound = set.Bits[:words], set.summary[:Words(words)], bound
 	r.lending.Lock()

@@ -194,7 +194,7 @@ func (e *Element) read(run *kernel.Run, v *expr.Vector, block *search.Block, ele
 		run.Poll()
 		expect(given, value.ListKind)
 		list, ok := given.(value.List)
-		if len(list) > 0 && len(list) == len(previous) && &list[0] == &previous[0] {
+		if len(list) > 0 && list.Is(previous) {
 			trails[row] = trails[row-1]
 			continue
 		}

@@ -92,7 +92,8 @@ func (env *Env) project(items []Item, variables []expr.Variable) (projection, []
 // appendTo appends the value of each item to slots.
 func (p projection) appendTo(slots []*expr.Vector, run *kernel.Run, batch *Batch) []*expr.Vector {
 	slots = slices.Grow(slices.Clip(slots), len(p))
-	var held int64
+	held, all := int64(0), run.Reserving()
+	defer all.Unreserve()
 	for _, item := range p {
 		if item.program == nil {
 			slots = append(slots, batch.Slots[item.slot])
@@ -101,7 +102,7 @@ func (p projection) appendTo(slots []*expr.Vector, run *kernel.Run, batch *Batch
 		vector := item.program.Eval(run, &batch.Batch)
 		if slots = append(slots, vector); len(p) > 1 {
 			held += vector.Bytes(run)
-			run.Admit(held, "the columns of a projection")
+			all.Admit(held, "the columns of a projection")
 		}
 	}
 	return slots

@@ -14,6 +14,9 @@ type Bytes string
 // List is an ordered collection.
 type List []Value
 
+// Is reports whether two lists are the same memory, which is quicker to tell than whether they are equal.
+func (l List) Is(other List) bool { return len(l) == len(other) && (len(l) == 0 || &l[0] == &other[0]) }
+
 // Map holds values by name, in the order written. Keys are distinct.
 type Map struct {
 	Keys   []string

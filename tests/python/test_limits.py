@@ -267,6 +267,19 @@ FRUGAL = {
     "a shared path": Case("MATCH p = ({id: 0})-[*]->({id: 20000})-->() RETURN max(size(relationships(p)))", broom),
 }
 
+
+def many_cells(length):
+    """Enough rows for every thread to have some, each with the same list."""
+    return holding(pa.DictionaryArray.from_arrays(pa.repeat(0, 1_000_000), long_list(length)))
+
+
+# One thread's share fits the budget.
+TOO_MUCH_ON_THREADS = {
+    "ranges": Case("MATCH (a) RETURN sum(size(range(a.id % 2, 1000000)))", lambda: many_cells(1)),
+    "cells": Case("MATCH (a) RETURN count(a.v[a.id])", lambda: many_cells(1_000_000)),
+    "cells of a batch": Case("MATCH (a) WHERE any(x IN a.v WHERE x) RETURN 1", lambda: many_cells(250)),
+}
+
 ENDLESS = {
     "a sum": Case(PAIRS + "UNWIND range(1, 99999) AS c RETURN sum(a * b % c)"),
     "a reduce": Case("RETURN reduce(s = 0, a IN range(1, 99999) | reduce(t = s, b IN range(1, 99999) | t + 1))"),
@@ -346,6 +359,14 @@ def test_resident_memory_stays_near_the_budget(name):
     outcome = outcome_of("TOO_MUCH_MEMORY", name, memory_limit=32 * MIB)
     assert outcome.reason == "memory-limit"
     assert outcome.grown < 160 * MIB
+
+
+@pytest.mark.parametrize("name", TOO_MUCH_ON_THREADS)
+def test_threads_share_one_budget(name):
+    """Threads that happen never to hold their shares at once go on until the timeout."""
+    outcome = outcome_of("TOO_MUCH_ON_THREADS", name, memory_limit=32 * MIB, threads=64, timeout=1)
+    assert outcome.reason in ("memory-limit", "timeout")
+    assert outcome.grown < 256 * MIB
 
 
 @pytest.mark.parametrize("name", FRUGAL)
