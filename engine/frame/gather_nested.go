@@ -159,7 +159,7 @@ func (g gatherer) gatherRuns(j *job) {
 		}
 	}
 	ends.bytes = g.bytes(len(rows) * ends.width)
-	for i, end := range append(starts, uint32(j.out.Len))[1:] {
+	for i, end := range kernel.Along(g.run, append(kernel.Grow(g.run, starts, 1, gathered), uint32(j.out.Len))[1:]) {
 		ends.set(i, int(end))
 	}
 	j.out.Children = []*Array{{Type: endType, Len: len(rows), Data: ends.bytes}}

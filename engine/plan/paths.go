@@ -156,7 +156,7 @@ func (p *Paths) identify(run *kernel.Run, edges []uint32) *frame.Array {
 		return frame.Decode(run, p.edgeIDs.Gather(run, edges))
 	}
 	rows := kernel.Make[int64](run, len(edges), "a batch of paths")
-	for i, edge := range edges {
+	for i, edge := range kernel.Along(run, edges) {
 		if rows[i] = int64(p.edges.Place(edge)); p.places != nil {
 			rows[i] = p.places[edge]
 		}
