@@ -95,7 +95,7 @@ func Cell(run *kernel.Run, array *frame.Array, row int) value.Value {
 type cellReader func(row int) value.Value
 
 func newCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cellReader {
-	if !mayNest(KindOfField(arrow.Field{Type: array.Type, Metadata: field.Metadata})) {
+	if !KindOfField(arrow.Field{Type: array.Type, Metadata: field.Metadata}).MayNest() {
 		return (&boxer{run: run}).reader(field, array)
 	}
 	b := &boxer{run: run.Reserving()}
@@ -111,11 +111,6 @@ func newCellReader(run *kernel.Run, field arrow.Field, array *frame.Array) cellR
 		}
 		return cell
 	}
-}
-
-// mayNest reports whether a value of a kind can hold any number of others.
-func mayNest(kind value.Kind) bool {
-	return kind == value.ListKind || kind == value.MapKind || kind == value.AnyKind
 }
 
 // boxer makes the readers of an array and its children, and counts what they take for one cell.

@@ -26,11 +26,8 @@ func (c compiler) loop(variable string, list, where syntax.Expr) loop {
 
 // listsOf returns the list of each row, or nil for null.
 func (ev *evaluation) listsOf(list *node, rows *rowset) []value.Value {
-	vector := ev.eval(list, rows)
-	values := vector.Values(ev.run)
-	if vector.unfolds() {
-		ev.hold(value.Size(ev.run, value.List(values)))
-	}
+	values, unfolded := ev.eval(list, rows).unfold(ev.run)
+	ev.hold(unfolded)
 	ev.pos = list.pos
 	for _, v := range values {
 		ev.check(v, whatLoops, lists)

@@ -36,12 +36,18 @@ func (v *Vector) Reader(run *kernel.Run) func(i int) value.Value {
 }
 
 // unfolds reports whether reading a row of v makes a value of any size, which nobody has charged for.
-func (v *Vector) unfolds() bool { return v.form == columnForm && mayNest(v.kind) }
+func (v *Vector) unfolds() bool { return v.form == columnForm && v.kind.MayNest() }
 
 // Values boxes every row. The caller must not change the result.
 func (v *Vector) Values(run *kernel.Run) []value.Value {
+	values, _ := v.unfold(run)
+	return values
+}
+
+// unfold is Values that also returns the size of the values, if v unfolds, and else 0.
+func (v *Vector) unfold(run *kernel.Run) (values []value.Value, unfolded int64) {
 	if v.form == boxedForm {
-		return v.boxed
+		return v.boxed, 0
 	}
 	bytes, all := int64(v.n)*value.BoxBytes, run.Reserving()
 	defer all.Unreserve()
@@ -51,11 +57,11 @@ func (v *Vector) Values(run *kernel.Run) []value.Value {
 	for i := range values {
 		run.PollAt(i)
 		if values[i] = at(i); unbounded {
-			bytes += value.Size(run, values[i])
-			all.Admit(bytes, whatGrows)
+			unfolded += value.Size(run, values[i])
+			all.Admit(bytes+unfolded, whatGrows)
 		}
 	}
-	return values
+	return values, unfolded
 }
 
 type number interface{ int64 | float64 }

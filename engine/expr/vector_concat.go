@@ -45,9 +45,9 @@ func Concat(run *kernel.Run, parts ...*Vector) *Vector {
 	values, owned, unfolded := temporary[value.Value](run, n)[:0], int64(0), int64(0)
 	for _, part := range filled {
 		run.Poll()
-		boxed := part.Values(run)
-		if values, owned = kernel.Append(run, values, boxed), owned+part.owned; part.unfolds() {
-			unfolded += value.Size(run, value.List(boxed))
+		boxed, bytes := part.unfold(run)
+		if values, owned = kernel.Append(run, values, boxed), owned+part.owned; bytes > 0 {
+			unfolded += bytes
 			run.Admit(unfolded, whatGrows)
 		}
 	}

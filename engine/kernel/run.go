@@ -23,7 +23,7 @@ type Limits struct {
 type Run struct {
 	*execution
 	*ledger
-	// A run that is reserving keeps reserved bytes booked for what it last admitted.
+	// A run that is reserving keeps reserved bytes booked for the most that it has admitted.
 	reserving bool
 	reserved  atomic.Int64
 }

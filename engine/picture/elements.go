@@ -94,16 +94,11 @@ func (e *elements) column(name string) *channel {
 	array, cells := column.Array(e.run), kernel.Make[value.Value](e.run, e.table.Len, what)
 	for row := range cells {
 		e.run.Poll()
-		if cells[row] = expr.Cell(e.run, array, row); isNested(cells[row]) {
+		if cells[row] = expr.Cell(e.run, array, row); value.KindOf(cells[row]).MayNest() {
 			e.run.Charge(value.Size(e.run, cells[row]), what)
 		}
 	}
 	return &channel{name: name, cells: cells}
-}
-
-func isNested(cell value.Value) bool {
-	kind := value.KindOf(cell)
-	return kind == value.ListKind || kind == value.MapKind
 }
 
 // labelColumns returns the first of each element's labels, or nil if the table has none.

@@ -99,6 +99,9 @@ func KindOf(v Value) Kind {
 // MaxDepth bounds the nesting of lists and maps, so that whatever reads a value may recurse.
 const MaxDepth = 1000
 
+// MayNest reports whether a value of the kind can hold any number of others.
+func (k Kind) MayNest() bool { return k == ListKind || k == MapKind || k == AnyKind }
+
 // BoxBytes is the memory that one boxed scalar takes in a list.
 const BoxBytes = 24
 
